@@ -1,0 +1,48 @@
+"""The public names, which the package imports on first use."""
+
+from ik_solver_ros.errors import IKError, InputError, ModelError, UnknownNameError
+from ik_solver_ros.model.chain import Chain
+from ik_solver_ros.model.singularity import Singularity, SingularityLevel
+from ik_solver_ros.model.singularity_kind import SingularityKind
+from ik_solver_ros.model.source import bundled_robots
+from ik_solver_ros.poses import make_pose
+from ik_solver_ros.solver.goals import AxisGoal, PoseGoal, PositionGoal
+from ik_solver_ros.solver.results import (
+    BatchResult,
+    Multiplicity,
+    PathResult,
+    Result,
+    Solutions,
+    Status,
+    Trace,
+)
+from ik_solver_ros.solver.solver import Solver
+from ik_solver_ros.tracking.state import TrackerState, TrackingStatus
+from ik_solver_ros.tracking.tracker import Tracker
+
+__all__ = [
+    "AxisGoal",
+    "BatchResult",
+    "Chain",
+    "IKError",
+    "InputError",
+    "ModelError",
+    "Multiplicity",
+    "PathResult",
+    "PoseGoal",
+    "PositionGoal",
+    "Result",
+    "Singularity",
+    "SingularityKind",
+    "SingularityLevel",
+    "Solutions",
+    "Solver",
+    "Status",
+    "Trace",
+    "Tracker",
+    "TrackerState",
+    "TrackingStatus",
+    "UnknownNameError",
+    "bundled_robots",
+    "make_pose",
+]

@@ -1,0 +1,36 @@
+# The working state of one call to search.
+
+from ik_solver_ros.kernel.structs cimport (
+    Arm, JobsPtr, LanesPerJoint, ModelPtr, OptionsPtr, TaskPtr,
+)
+
+cdef enum Verdict:
+    CONTINUE
+    RESTART
+    FINISH
+    IDLE
+
+# The progress of the job that one lane is working on.
+cdef struct Slot:
+    Verdict verdict
+    long job
+    long iterations
+    int attempt
+    int stalls
+    bint near_seed
+    double attempt_cost    # the least in this attempt
+    double job_cost        # the least at the end of any attempt
+
+cdef struct Run:
+    ModelPtr model
+    TaskPtr task
+    OptionsPtr options
+    JobsPtr jobs
+    long next_job
+    bint out_of_time
+    Slot slots[4]          # the first LANES are used
+    Arm arm
+    LanesPerJoint centre   # a periodic joint stays within half a turn of this
+
+ctypedef Slot* SlotPtr
+ctypedef Run* RunPtr

@@ -1,0 +1,330 @@
+"""The one iterative loop: step, watch progress, restart.
+
+Each lane works through its own job and then takes the next. Lanes never influence one another, so
+an answer has the same bits whether it was solved alone or in any batch.
+"""
+
+import cython
+from cython.cimports.ik_solver_ros.kernel.algebra import (
+    LANES,
+    Lanes,
+    clamp,
+    greater,
+    lane,
+    lesser,
+    monotonic_seconds,
+    rounded,
+    set_lane,
+)
+from cython.cimports.ik_solver_ros.kernel.progress import (
+    CONTINUE,
+    FINISH,
+    IDLE,
+    RESTART,
+    Run,
+    RunPtr,
+    SlotPtr,
+    Verdict,
+)
+from cython.cimports.ik_solver_ros.kernel.residual import aim, aim_lane, evaluate, reached, report
+from cython.cimports.ik_solver_ros.kernel.restarts import (
+    nearest_sample,
+    scatter,
+)
+from cython.cimports.ik_solver_ros.kernel.steps import (
+    damped_step,
+    gradient_step,
+    hold_joints_on_limits,
+    limit_step,
+    pseudoinverse_step,
+    weigh_joints,
+)
+from cython.cimports.ik_solver_ros.kernel.structs import (
+    DAMPED,
+    GRADIENT,
+    SAMPLED_RESTARTS,
+    SAMPLES_PER_RESTART,
+    ArmPtr,
+    JobsPtr,
+    ModelPtr,
+    OptionsPtr,
+    OutcomePtr,
+    Svd,
+    TaskPtr,
+)
+from cython.cimports.ik_solver_ros.kernel.svd import decompose
+from cython.cimports.libc.math import INFINITY, M_PI, isfinite, sqrt
+
+# Adaptive damping squared, as a share of the squared error.
+DAMPING_PER_COST = cython.declare(cython.double, 0.05)
+# An iteration stalls when it leaves more than this share of the attempt's least cost.
+STALL_RATIO = cython.declare(cython.double, 0.65)
+# The same for an attempt that is worth waiting for, or whose rule is slow by nature.
+PATIENT_STALL_RATIO = cython.declare(cython.double, 0.9995)
+# Below this cost an attempt is probably creeping up on a singular solution.
+NEARLY_THERE = cython.declare(cython.double, 1e-5)
+# A seed that starts below this cost is near a solution, which a restart would trade for a jump.
+NEAR_SEED = cython.declare(cython.double, 0.02)
+PATIENT_ITERATIONS = cython.declare(cython.long, 100)
+# For the rules that do not bound their own step, in radians.
+LARGEST_TURN = cython.declare(cython.double, 1.0)
+
+
+def search(model: ModelPtr, task: TaskPtr, options: OptionsPtr, jobs: JobsPtr) -> cython.void:
+    """Solve every job. An unsolved one gets the least-error configuration that ended an attempt."""
+    state = cython.declare(Run)
+    run: RunPtr = cython.address(state)
+    run.model, run.task, run.options, run.jobs = model, task, options, jobs
+    _begin(run)
+    deadline: cython.double = INFINITY
+    if options.timeout < INFINITY:
+        deadline = monotonic_seconds() + options.timeout
+
+    busy: cython.int = min(jobs.count, LANES)
+    passes: cython.long = 0
+    while busy:
+        evaluate(model, task, cython.address(run.arm))
+        passes += 1
+        if passes % 32 == 0 and deadline < INFINITY:
+            run.out_of_time = monotonic_seconds() > deadline
+        stepping: cython.bint = False
+        for index in range(LANES):
+            if run.slots[index].verdict != IDLE:
+                run.slots[index].verdict = _judge(run, index)
+                stepping |= run.slots[index].verdict == CONTINUE
+        if stepping:
+            _take_step(run)
+        for index in range(LANES):
+            if run.slots[index].verdict == RESTART:
+                _restart(run, index)
+            elif run.slots[index].verdict == FINISH and not _take_next_job(run, index):
+                busy -= 1
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _begin(run: RunPtr) -> cython.void:
+    """Start the first job in every lane, so that idle ones hold sane numbers, then the others."""
+    arm: ArmPtr = cython.address(run.arm)
+    run.out_of_time = False
+    run.next_job = 1
+    aim(run.model, run.jobs.targets, arm)
+    for i in range(run.model.dof):
+        seed: Lanes = run.jobs.seeds[i]
+        if not run.options.plain:
+            seed = clamp(run.jobs.seeds[i], run.options.lower[i], run.options.upper[i])
+        arm.q[i] = seed
+        run.centre[i] = seed
+        arm.lower[i] = run.options.lower[i]
+        arm.upper[i] = run.options.upper[i]
+    _open_slot(run.slots, 0)
+    for index in range(1, LANES):
+        _take_next_job(run, index)
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _take_next_job(run: RunPtr, index: cython.int) -> cython.bint:
+    if run.next_job == run.jobs.count:
+        run.slots[index].verdict = IDLE
+        return False
+    job: cython.long = run.next_job
+    run.next_job += 1
+    arm: ArmPtr = cython.address(run.arm)
+    options: OptionsPtr = run.options
+    aim_lane(run.model, run.jobs.targets + job, arm, index)
+    for i in range(run.model.dof):
+        seed: cython.double = run.jobs.seeds[job * run.jobs.seed_stride + i]
+        if not options.plain:
+            seed = clamp(seed, options.lower[i], options.upper[i])
+        set_lane(arm.q[i], index, seed)
+        set_lane(run.centre[i], index, seed)
+    _open_slot(run.slots + index, job)
+    return True
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _open_slot(slot: SlotPtr, job: cython.long) -> cython.void:
+    slot.verdict = CONTINUE
+    slot.job = job
+    slot.iterations = slot.attempt = slot.stalls = 0
+    slot.attempt_cost = slot.job_cost = INFINITY
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _restart(run: RunPtr, index: cython.int) -> cython.void:
+    slot: SlotPtr = run.slots + index
+    arm: ArmPtr = cython.address(run.arm)
+    if slot.attempt == 0:
+        # From now on a joint may wrap, within the one turn inside its bounds nearest the seed.
+        for i in range(run.model.dof):
+            lower: cython.double = run.options.lower[i] + M_PI
+            upper: cython.double = run.options.upper[i] - M_PI
+            centre: cython.double = lane(run.centre[i], index)
+            centre = clamp(centre, lower, upper) if lower < upper else 0.5 * (lower + upper)
+            set_lane(run.centre[i], index, centre)
+
+    number: cython.long = SAMPLED_RESTARTS * SAMPLES_PER_RESTART + slot.attempt
+    if slot.attempt < SAMPLED_RESTARTS and not run.options.own_bounds:
+        number = nearest_sample(run.model, run.task, run.jobs.targets + slot.job, slot.attempt)
+    scatter(run.model, arm, index, number)
+    for i in range(run.model.dof):
+        set_lane(arm.q[i], index, lane(_kept_in_bounds(run, i, arm.q[i]), index))
+    slot.attempt += 1
+    slot.stalls = 0
+    slot.attempt_cost = INFINITY
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _judge(run: RunPtr, index: cython.int) -> Verdict:
+    """Decide what a lane does next, and save its configuration if that may be the answer."""
+    slot: SlotPtr = run.slots + index
+    cost: cython.double = lane(run.arm.cost, index)
+    if run.jobs.trace != cython.NULL:
+        _record(run, index)
+    if reached(run.task, cython.address(run.arm), index):
+        _save(run, index)
+        return FINISH
+
+    spent: cython.bint = slot.iterations >= run.options.max_iterations or run.out_of_time
+    if not spent and isfinite(cost) and (run.options.plain or _is_progressing(run, slot, cost)):
+        slot.iterations += 1
+        return CONTINUE
+    if cost < slot.job_cost or slot.attempt == 0:
+        slot.job_cost = cost
+        _save(run, index)
+    if spent or not run.options.restarts:
+        run.jobs.outcomes[slot.job].iterations = slot.iterations
+        return FINISH
+    slot.iterations += 1
+    return RESTART
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _is_progressing(run: RunPtr, slot: SlotPtr, cost: cython.double) -> cython.bint:
+    """Starting afresh is usually cheaper than waiting, so an attempt gets only a few stalls."""
+    options: OptionsPtr = run.options
+    if slot.iterations == 0:
+        slot.near_seed = cost < NEAR_SEED
+    ratio: cython.double = STALL_RATIO
+    patience: cython.int = 6 if cost < NEARLY_THERE else 2
+    if (
+        (slot.near_seed and slot.attempt == 0 and slot.iterations < PATIENT_ITERATIONS)
+        or not options.restarts
+        or options.rule == GRADIENT
+        or options.damping > 0.0
+        or 0.0 < options.step_length < 1.0
+    ):
+        ratio = PATIENT_STALL_RATIO
+        patience = 20
+    if cost > ratio * slot.attempt_cost:
+        slot.stalls += 1
+    slot.attempt_cost = min(slot.attempt_cost, cost)
+    progressing: cython.bint = slot.stalls < patience
+    return progressing
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _take_step(run: RunPtr) -> cython.void:
+    arm: ArmPtr = cython.address(run.arm)
+    options: OptionsPtr = run.options
+    dof: cython.int = run.model.dof
+    # A slide is linear, so its freedom grows with the damping and it is never slowed by it.
+    slide_freedom: Lanes = 1.0
+    if not options.plain:
+        slide_freedom = (1.0 + arm.cost) * (run.model.length * run.model.length)
+    weigh_joints(run.model, arm, cython.address(slide_freedom))
+    if not options.plain:
+        hold_joints_on_limits(dof, arm)
+
+    if options.rule == DAMPED:
+        damping_squared: Lanes = options.damping * options.damping
+        if options.damping < 0.0:
+            damping_squared = DAMPING_PER_COST * arm.cost
+        damped_step(dof, arm, cython.address(damping_squared))
+    elif options.rule == GRADIENT:
+        gradient_step(dof, arm, options.step_length == 0.0)
+    else:
+        for index in range(LANES):
+            if index == 0 or run.jobs.count > 1:
+                pseudoinverse_step(dof, arm, index)
+        if run.jobs.count == 1:
+            for i in range(dof):
+                arm.step[i] = lane(arm.step[i], 0)
+
+    if options.step_length > 0.0:
+        for i in range(dof):
+            arm.step[i] = arm.step[i] * options.step_length
+    if not options.plain and (options.rule != DAMPED or options.damping >= 0.0):
+        limit_step(run.model, arm, LARGEST_TURN)
+    if run.jobs.trace != cython.NULL:
+        _record_step(run)
+    for i in range(dof):
+        moved: Lanes = arm.q[i] + arm.step[i]
+        arm.q[i] = moved if options.plain else _kept_in_bounds(run, i, moved)
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _kept_in_bounds(run: RunPtr, joint: cython.int, value: Lanes) -> Lanes:
+    if run.model.periodic[joint]:
+        value = value - rounded((value - run.centre[joint]) * (0.5 / M_PI)) * (2.0 * M_PI)
+    return lesser(greater(value, run.arm.lower[joint]), run.arm.upper[joint])
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _save(run: RunPtr, index: cython.int) -> cython.void:
+    slot: SlotPtr = run.slots + index
+    outcome: OutcomePtr = run.jobs.outcomes + slot.job
+    report(run.task, cython.address(run.arm), index, outcome)
+    outcome.iterations = slot.iterations
+    for i in range(run.model.dof):
+        run.jobs.q[slot.job * run.model.dof + i] = lane(run.arm.q[i], index)
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _record(run: RunPtr, index: cython.int) -> cython.void:
+    """Write this iteration's row of the trace: q, the error's norm and six singular values."""
+    svd = cython.declare(Svd)
+    arm: ArmPtr = cython.address(run.arm)
+    dof: cython.int = run.model.dof
+    row: cython.p_double = run.jobs.trace + run.slots[index].iterations * (dof + 8)
+    slide_freedom: Lanes = 1.0 if run.options.plain else run.model.length * run.model.length
+    weigh_joints(run.model, arm, cython.address(slide_freedom))
+    decompose(arm, dof, index, cython.address(svd))
+    for i in range(dof):
+        row[i] = lane(arm.q[i], index)
+    row[dof] = sqrt(lane(arm.cost, index))
+    for k in range(6):
+        row[dof + 1 + k] = svd.values[k]
+    row[dof + 7] = 0.0
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _record_step(run: RunPtr) -> cython.void:
+    dof: cython.int = run.model.dof
+    squared: Lanes = 0.0
+    for i in range(dof):
+        squared = squared + run.arm.step[i] * run.arm.step[i]
+    run.jobs.trace[run.slots[0].iterations * (dof + 8) - 1] = sqrt(lane(squared, 0))

@@ -1,0 +1,238 @@
+"""Python's handle on the search."""
+
+from typing import Any
+
+import cython
+from cython.cimports.cpython.mem import PyMem_RawFree, PyMem_RawMalloc
+from cython.cimports.ik_solver_ros.kernel.algebra import (
+    LANES,
+    Frame,
+    FramePtr,
+    clamp,
+    frame_at,
+    lane,
+    set_lane,
+)
+from cython.cimports.ik_solver_ros.kernel.arrays import (
+    data_if_shaped,
+    data_of,
+    joint_values,
+    new_vector,
+    read_target,
+)
+from cython.cimports.ik_solver_ros.kernel.descent import descend, descend_position_first, is_closer
+from cython.cimports.ik_solver_ros.kernel.mechanism import Objective, set_bounds
+from cython.cimports.ik_solver_ros.kernel.residual import aim, report
+from cython.cimports.ik_solver_ros.kernel.restarts import nearest_sample, scatter
+from cython.cimports.ik_solver_ros.kernel.search import search
+from cython.cimports.ik_solver_ros.kernel.structs import (
+    POSITION,
+    SAMPLED_RESTARTS,
+    Arm,
+    ArmPtr,
+    Jobs,
+    ModelPtr,
+    Options,
+    OptionsPtr,
+    Outcome,
+    OutcomePtr,
+    PerJoint,
+    StepRule,
+    TaskPtr,
+)
+from cython.cimports.libc.math import INFINITY
+
+from ik_solver_ros.kernel.constants import Array
+
+
+@cython.final
+@cython.cclass
+class Searcher:
+    """An objective with a step rule and a budget. Constant once built, so threads may share it.
+
+    An answer is the tuple (solved, q, position error, orientation error, iterations).
+    """
+
+    objective: Objective
+    model: ModelPtr
+    task: TaskPtr
+    options: Options
+
+    def __init__(
+        self,
+        objective: Objective,
+        max_iterations: cython.long,
+        rule: cython.int = 0,
+        step_length: cython.double = 0.0,
+        damping: cython.double = -1.0,
+        plain: cython.bint = False,
+        restarts: cython.bint = True,
+        timeout: cython.double = INFINITY,
+        bounds: Any = None,
+    ) -> None:
+        self.objective = objective
+        self.model = objective.model
+        self.task = cython.address(objective.task)
+        options: OptionsPtr = cython.address(self.options)
+        options.rule = cython.cast(StepRule, rule)
+        options.step_length, options.damping, options.plain = step_length, damping, plain
+        options.restarts = restarts and not plain
+        options.max_iterations, options.timeout = max_iterations, timeout
+        options.own_bounds = bounds is not None
+        lower: cython.p_double = self.model.lower
+        upper: cython.p_double = self.model.upper
+        if bounds is not None:
+            lower = data_of(bounds, 2 * self.model.dof)
+            upper = lower + self.model.dof
+        for i in range(self.model.dof):
+            options.lower[i], options.upper[i] = lower[i], upper[i]
+
+    def solve(self, target: object, seed: object, trace: Any = None) -> Any:
+        """Answer one target, or return None if an argument is not a sound float64 array.
+
+        The target is (4, 4), or (3,) for a position goal; the seed is (dof,), or None for
+        mid-range. `trace` (max_iterations + 1, dof + 8) receives a row for each iteration.
+        """
+        frame = cython.declare(Frame)
+        jobs = cython.declare(Jobs)
+        outcome = cython.declare(Outcome)
+        q = cython.declare(PerJoint)
+        dof: cython.int = self.model.dof
+        values: cython.p_double = data_if_shaped(target, 4, 4)
+        is_point: cython.bint = values == cython.NULL and self.task.kind == POSITION
+        if is_point:
+            values = data_if_shaped(target, 3, 0)
+        if values == cython.NULL or not read_target(values, is_point, cython.address(frame)):
+            return None
+        jobs.seeds = self.model.middle
+        if seed is not None:
+            jobs.seeds = joint_values(seed, dof)
+            if jobs.seeds == cython.NULL:
+                return None
+        jobs.count, jobs.seed_stride = 1, 0
+        jobs.targets, jobs.outcomes = cython.address(frame), cython.address(outcome)
+        jobs.q = q
+        jobs.trace = cython.NULL
+        if trace is not None:
+            jobs.trace = data_of(trace, (self.options.max_iterations + 1) * (dof + 8))
+        if self.options.timeout < INFINITY:
+            # A caller who minds the time has other threads to run; for others it is not worth it.
+            with cython.nogil:
+                search(self.model, self.task, cython.address(self.options), cython.address(jobs))
+        else:
+            search(self.model, self.task, cython.address(self.options), cython.address(jobs))
+        return _answer(cython.address(outcome), dof, q)
+
+    def solve_many(self, targets: Array, seeds: Array, q: Array, outcomes: Array) -> int:
+        """Solve without the GIL. Returns -1, or the index of a target that is not sound.
+
+        Takes targets (N, 4, 4) or (N, 3) and seeds (N, dof) or (dof,). Fills q (N, dof) and
+        outcomes (N, 4): solved, position error, orientation error, iterations.
+        """
+        jobs = cython.declare(Jobs)
+        jobs.count = len(targets)
+        dof: cython.int = self.model.dof
+        width: cython.int = 3 if targets.ndim == 2 else 16
+        values: cython.p_double = data_of(targets, jobs.count * width)
+        table: cython.p_double = data_of(outcomes, jobs.count * 4)
+        jobs.seed_stride = dof if seeds.ndim == 2 else 0
+        jobs.seeds = data_of(seeds, jobs.count * dof if jobs.seed_stride else dof)
+        jobs.q = data_of(q, jobs.count * dof)
+        jobs.trace = cython.NULL
+        size: cython.Py_ssize_t = cython.sizeof(Frame) + cython.sizeof(Outcome)
+        jobs.targets = cython.cast(FramePtr, PyMem_RawMalloc(jobs.count * size))
+        if jobs.targets == cython.NULL:
+            raise MemoryError
+        jobs.outcomes = cython.cast(OutcomePtr, jobs.targets + jobs.count)
+        unsound: cython.long = -1
+        with cython.nogil:
+            for job in range(jobs.count):
+                if not read_target(values + job * width, width == 3, jobs.targets + job):
+                    unsound = job
+                    break
+            if unsound < 0 and jobs.count:
+                search(self.model, self.task, cython.address(self.options), cython.address(jobs))
+                for job in range(jobs.count):
+                    table[4 * job] = jobs.outcomes[job].solved
+                    table[4 * job + 1] = jobs.outcomes[job].position_error
+                    table[4 * job + 2] = jobs.outcomes[job].orientation_error
+                    table[4 * job + 3] = jobs.outcomes[job].iterations
+        PyMem_RawFree(jobs.targets)
+        return unsound
+
+    def settle(self, target: Array, start: Array, rounds: cython.int) -> Any:
+        """The answer at the minimum of the error below `start`, inside this searcher's bounds."""
+        state = cython.declare(Arm)
+        outcome = cython.declare(Outcome)
+        q = cython.declare(PerJoint)
+        arm: ArmPtr = cython.address(state)
+        dof: cython.int = self.model.dof
+        values: cython.p_double = data_of(start, dof)
+        frame: Frame = frame_at(data_of(target, 16))
+        aim(self.model, cython.address(frame), arm)
+        set_bounds(dof, arm, self.options.lower, self.options.upper)
+        for i in range(dof):
+            arm.q[i] = clamp(values[i], self.options.lower[i], self.options.upper[i])
+        outcome.iterations = descend(self.model, self.task, arm, rounds, 0.25)
+        report(self.task, arm, 0, cython.address(outcome))
+        for i in range(dof):
+            q[i] = lane(arm.q[i], 0)
+        return _answer(cython.address(outcome), dof, q)
+
+    def closest(
+        self, target: Array, starts: Array, scattered: cython.int, rounds: cython.int
+    ) -> Any:
+        """The answer nearest a (4, 4) target, position first, inside this searcher's bounds.
+
+        Descends from `starts` (k, dof) and from more scattered ones; earlier starts win ties.
+        """
+        state = cython.declare(Arm)
+        best = cython.declare(Outcome)
+        outcome = cython.declare(Outcome)
+        q = cython.declare(PerJoint)
+        arm: ArmPtr = cython.address(state)
+        dof: cython.int = self.model.dof
+        given: cython.int = len(starts)
+        values: cython.p_double = data_of(starts, given * dof)
+        frame: Frame = frame_at(data_of(target, 16))
+        aim(self.model, cython.address(frame), arm)
+        set_bounds(dof, arm, self.options.lower, self.options.upper)
+        iterations: cython.long = 0
+        for group in range((given + scattered + LANES - 1) // LANES):
+            first: cython.int = group * LANES
+            for index in range(LANES):
+                number: cython.int = min(first + index, given + scattered - 1)
+                if number < given:
+                    for i in range(dof):
+                        low, high = self.options.lower[i], self.options.upper[i]
+                        set_lane(arm.q[i], index, clamp(values[number * dof + i], low, high))
+                elif number - given < SAMPLED_RESTARTS and not self.options.own_bounds:
+                    near = nearest_sample(
+                        self.model, self.task, cython.address(frame), number - given
+                    )
+                    scatter(self.model, arm, index, near)
+                else:
+                    scatter(self.model, arm, index, number)
+            iterations += descend_position_first(self.model, self.task, arm, rounds, 1.0)
+            for index in range(LANES):
+                report(self.task, arm, index, cython.address(outcome))
+                if first + index == 0 or is_closer(
+                    self.task, cython.address(outcome), cython.address(best), 1e-4
+                ):
+                    best = outcome
+                    for i in range(dof):
+                        q[i] = lane(arm.q[i], index)
+        best.iterations = iterations
+        return _answer(cython.address(best), dof, q)
+
+
+@cython.cfunc
+@cython.inline
+def _answer(outcome: OutcomePtr, dof: cython.int, q: cython.p_double) -> Any:
+    return (
+        outcome.solved,
+        new_vector(dof, q),
+        outcome.position_error,
+        outcome.orientation_error,
+        outcome.iterations,
+    )

@@ -1,0 +1,1 @@
+"""From URDF text to a robot tree, and from that to a chain."""

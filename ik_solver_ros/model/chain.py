@@ -1,0 +1,147 @@
+"""The joints between a base link and a tip link."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ik_solver_ros.checks import as_joint_values
+from ik_solver_ros.errors import ModelError, unknown_name
+from ik_solver_ros.kernel.constants import Array, GoalKind
+from ik_solver_ros.kernel.mechanism import Mechanism
+from ik_solver_ros.model.axes import Axes
+from ik_solver_ros.model.layout import lay_out, trace_route
+from ik_solver_ros.model.limits import LimitsSource, Narrowing, limits_of, read_narrowing
+from ik_solver_ros.model.robot import Robot
+from ik_solver_ros.model.singularity import Gauge, Singularity
+from ik_solver_ros.model.source import Source, load
+
+_GOAL_KINDS = {"pose": GoalKind.POSE, "position": GoalKind.POSITION, "axis": GoalKind.AXIS}
+_KEPT_GAUGES = 32
+
+
+class Chain:
+    """A kinematic chain. Constant, so it can be shared between threads, and it can be pickled.
+
+    Attributes:
+        base, tip: Link names. Poses are of the tip, in the base frame.
+        joint_names: Independent joints, as first met from base to tip; a mimic stands for its
+            leader. Every configuration `q` is in this order, in radians and metres.
+        lower, upper: Position limits (dof,); infinite for a continuous joint.
+        velocity_limits: (dof,), always positive.
+        acceleration_limits: (dof,); infinite unless `joint_limits` gave them.
+        length: The arm's size in metres, by which distances are weighed against angles.
+        warnings: What was odd in the description and how it was read.
+    """
+
+    def __init__(
+        self, robot: Robot, base: str | None, tip: str | None, narrowing: Narrowing
+    ) -> None:
+        self.robot, self.narrowing = robot, narrowing
+        self.base = base or robot.root
+        self.tip = tip or robot.only_tip(self.base)
+        route = trace_route(robot, self.base, self.tip)
+        if not route.joints:
+            raise ModelError(f"no joint moves between {self.base!r} and {self.tip!r}")
+        limits, notes = zip(*(limits_of(robot, j, narrowing) for j in route.leaders), strict=True)
+        self._names = tuple(route.leaders)
+        self.dof = len(self._names)
+        self.warnings = (*robot.warnings, *(note for group in notes for note in group))
+        self.layout = lay_out(robot, route, limits)
+        self.mechanism = Mechanism(self.layout)
+        self.length = self.layout.length
+        self.lower, self.upper = _constant(self.layout.lower), _constant(self.layout.upper)
+        self.velocity_limits = _constant([limit.velocity for limit in limits])
+        self.acceleration_limits = _constant([limit.acceleration for limit in limits])
+        self._coupled = any(joint.mimic for joint in route.joints)
+        self._gauges: dict[tuple[GoalKind, bytes | None], Gauge] = {}
+
+    @classmethod
+    def from_urdf(
+        cls,
+        source: Source,
+        base: str | None = None,
+        tip: str | None = None,
+        *,
+        soft_limits: bool = False,
+        joint_limits: LimitsSource | None = None,
+        locked: Mapping[str, float] | None = None,
+        xacro_args: Mapping[str, str] | None = None,
+    ) -> "Chain":
+        """Read a chain from a URDF or xacro file, XML as str or bytes, or a bundled name.
+
+        Args:
+            source: Only a file is run through xacro, which can execute code.
+            base: Any link; by default the root.
+            tip: Any link; by default the only end of the robot that moves.
+            soft_limits: Also keep within each joint's `<safety_controller>` limits.
+            joint_limits: MoveIt's joint_limits.yaml, as a file or its content. It only narrows.
+            locked: Joints to hold at the given positions. They stay in `joint_names`.
+            xacro_args: Values for the file's `<xacro:arg>`s.
+        """
+        robot = Robot(load(source, xacro_args))
+        return cls(robot, base, tip, read_narrowing(robot, soft_limits, joint_limits, locked))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.robot, self.base, self.tip, self.narrowing)
+
+    def __repr__(self) -> str:
+        return f"<Chain {self.base} -> {self.tip}, {self.dof} joints>"
+
+    @property
+    def joint_names(self) -> list[str]:
+        """See the class."""
+        return list(self._names)
+
+    def forward(self, q: ArrayLike) -> Array:
+        """The tip's pose in the base frame: (dof,) gives (4, 4), and (N, dof) gives (N, 4, 4)."""
+        values = as_joint_values(q, self._names, "q", many=True)
+        poses = self.mechanism.forward(values.reshape(-1, self.dof))
+        return poses if values.ndim == 2 else poses[0]
+
+    def jacobian(self, q: ArrayLike) -> Array:
+        """The tip's (6, dof) Jacobian: linear rows, then angular, in the base frame."""
+        return self.mechanism.jacobian(as_joint_values(q, self._names, "q"))
+
+    def singularity(self, q: ArrayLike, goal: str | None = None) -> Singularity:
+        """How near `q` is to a singularity for a "pose", "position" or (tip z) "axis" goal.
+
+        The default is "pose", or "position" for an arm with no joints to spare for orientation.
+        """
+        if goal is not None and goal not in _GOAL_KINDS:
+            raise unknown_name("goal", goal, _GOAL_KINDS)
+        kind = self.natural_kind if goal is None else _GOAL_KINDS[goal]
+        return self.gauge(kind).measure(as_joint_values(q, self._names, "q"))
+
+    @cached_property
+    def natural_kind(self) -> GoalKind:
+        """Internal: the kind of goal that this arm is built for."""
+        orients = self.gauge(GoalKind.POSE).rank > self.gauge(GoalKind.POSITION).rank
+        return GoalKind.POSE if orients else GoalKind.POSITION
+
+    def gauge(self, kind: GoalKind, tool: Array | None = None) -> Gauge:
+        """Internal: the singularity gauge for a kind of goal and a (4, 4) tool."""
+        kind = GoalKind.POSE if kind is GoalKind.BANDS else kind
+        key = kind, None if tool is None else tool.tobytes()
+        gauge = self._gauges.get(key)
+        if gauge is None:
+            if len(self._gauges) >= _KEPT_GAUGES:
+                self._gauges.clear()
+            gauge = Gauge(self.mechanism, self.layout, self._names, kind, tool, self.axes)
+            self._gauges[key] = gauge
+        return gauge
+
+    def axes(self, q: Array) -> Axes | None:
+        """Internal: the joints' lines at `q`, or None if a mimic blurs them."""
+        if self._coupled:
+            return None
+        tip = self.mechanism.forward(q[None])[0, :3, 3]
+        return Axes.from_jacobian(self.mechanism.jacobian(q), tip, self.length)
+
+
+def _constant(values: ArrayLike) -> Array:
+    array = np.array(values, dtype=float)
+    array.flags.writeable = False
+    return array
