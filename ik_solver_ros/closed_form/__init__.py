@@ -1,0 +1,1 @@
+"""Inverse kinematics without iteration: every solution of the arms that allow it."""

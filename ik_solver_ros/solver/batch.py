@@ -1,0 +1,96 @@
+"""Many targets at once, spread over threads."""
+
+import os
+import threading
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from ik_solver_ros.checks import as_array
+from ik_solver_ros.errors import InputError
+from ik_solver_ros.kernel.constants import Array
+from ik_solver_ros.kernel.searcher import Searcher
+from ik_solver_ros.poses import as_pose
+from ik_solver_ros.solver.goals import Goal, Target, as_goal
+from ik_solver_ros.solver.problem import Answer
+
+Targets = Array | Iterable[Target]
+
+# Iterations that a chunk may cost at worst. Ctrl-C is noticed between chunks.
+_CHUNK_ITERATIONS = 2_000_000
+_LARGEST_CHUNK = 512
+
+
+def read_targets(targets: Targets) -> Array | list[Goal]:
+    """Poses (N, 4, 4) or positions (N, 3) as an array, or else one goal for each target."""
+    if not isinstance(targets, np.ndarray):
+        if not isinstance(targets, Iterable) or isinstance(targets, str | bytes):
+            raise InputError(f"the targets must be a sequence, not {targets!r}")
+        listed = list(targets)
+        if not listed or any(isinstance(target, Goal) for target in listed):
+            return [as_goal(target) for target in listed]
+        targets = as_array(listed, "the targets")
+    array = as_array(targets, "the targets")
+    if array.shape[1:] not in ((4, 4), (3,)):
+        raise InputError(f"the targets must have the shape (N, 4, 4) or (N, 3), not {array.shape}")
+    return array
+
+
+def usable_cores() -> int:
+    """How many cores this process may run on."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def solve_in_chunks(
+    searcher: Searcher, targets: Array, seeds: Array, max_iterations: int, threads: int
+) -> tuple[Array, Array]:
+    """q (N, dof) and outcomes (N, 4), as `Searcher.solve_many` gives them."""
+    count, dof = len(targets), seeds.shape[-1]
+    q, outcomes = np.empty((count, dof)), np.empty((count, 4))
+    size = min(_LARGEST_CHUNK, max(4, _CHUNK_ITERATIONS * 7 // (max_iterations * max(dof, 7))))
+
+    def solve_chunk(first: int) -> None:
+        part = slice(first, first + size)
+        start = seeds[part] if seeds.ndim == 2 else seeds
+        unsound = searcher.solve_many(targets[part], start, q[part], outcomes[part])
+        if unsound >= 0:
+            as_pose(targets[first + unsound], f"targets[{first + unsound}]")
+            raise InputError(f"targets[{first + unsound}] changed while it was being solved")
+
+    _share_out(solve_chunk, range(0, count, size), threads)
+    return q, outcomes
+
+
+def tabulate(answers: Sequence[Answer], dof: int) -> tuple[Array, Array]:
+    """Single answers in the form of `solve_in_chunks`."""
+    q = np.array([answer[1] for answer in answers]).reshape(-1, dof)
+    return q, np.array([(answer[0], *answer[2:]) for answer in answers], float).reshape(-1, 4)
+
+
+def _share_out(work: Callable[[int], None], items: range, threads: int) -> None:
+    pending, stop, lock = iter(items), threading.Event(), threading.Lock()
+
+    def drain() -> None:
+        try:
+            while not stop.is_set():
+                with lock:
+                    item = next(pending, None)
+                if item is None:
+                    return
+                work(item)
+        finally:
+            stop.set()
+
+    helpers = min(threads, len(items)) - 1
+    if helpers < 1:
+        drain()
+        return
+    with ThreadPoolExecutor(helpers) as pool:
+        try:
+            futures = [pool.submit(drain) for _ in range(helpers)]
+            drain()  # The caller works too, and is the one that Ctrl-C reaches.
+        finally:
+            stop.set()
+    for future in futures:
+        future.result()

@@ -1,0 +1,158 @@
+"""Say why a search failed, by asking easier questions: the position alone, then without limits."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ik_solver_ros.kernel.constants import Array, GoalKind
+from ik_solver_ros.kernel.searcher import Searcher
+from ik_solver_ros.solver.problem import Answer, Problem
+from ik_solver_ros.solver.results import Result, Status, failure
+from ik_solver_ros.solver.settings import DEFAULT_ITERATIONS
+
+_PROBE_ITERATIONS = 600
+_SCATTERED_STARTS = 14
+_DESCENT_ROUNDS = 25
+# An error below this is rounding, and says nothing about reach.
+_ROUNDING = 1e-9
+
+
+def not_converged(problem: Problem, answer: Answer, reason: str) -> Result:
+    """A failure of the search, which makes no claim about the target."""
+    message = f"not converged: {reason}; {_remaining(problem, answer)}"
+    return failure(problem, answer, Status.NOT_CONVERGED, message)
+
+
+def explain(problem: Problem, frame: Array, seed: Array, failed: Answer) -> Result:
+    """The closest configuration to a (4, 4) target that `failed`, and the reason for the gap."""
+    settings, iterations = problem.settings, failed[4]
+    standard = problem
+    if not settings.is_thorough:
+        standard = _variant(problem, problem.kind)
+        if Searcher(standard.objective, DEFAULT_ITERATIONS).solve(frame, seed)[0]:
+            reason = f"{settings.method.value} stopped after {iterations} iterations"
+            return not_converged(problem, failed, f"{reason}, though the target can be reached")
+
+    placing = _variant(problem, GoalKind.POSITION)
+    closest = _closest(standard, placing, frame, seed, failed)
+    solved, q, position_error, orientation_error, _ = closest
+    if solved:
+        return Result(problem, closest)
+    if max(position_error / problem.chain.length, orientation_error) < _ROUNDING:
+        return not_converged(problem, closest, "the tolerance is finer than rounding allows")
+
+    placed = position_error <= settings.position_tolerance
+    what, beyond = "target", _beyond_limits(standard, frame, q)
+    if beyond is None and not placed and problem.kind in (GoalKind.POSE, GoalKind.AXIS):
+        what, beyond = "position", _beyond_limits(placing, frame, q)
+    if beyond is not None:
+        return limits_failure(problem, closest, beyond, f"the {what} was reached only")
+    if not placed:
+        message = f"out of reach: the closest position found is {_metres(position_error)} away"
+        return failure(problem, closest, Status.OUT_OF_REACH, message)
+    message = (
+        "orientation unreachable: the position can be reached, but the closest orientation "
+        f"found there is {_radians(orientation_error)} away"
+    )
+    return failure(problem, closest, Status.ORIENTATION_UNREACHABLE, message)
+
+
+def limits_failure(problem: Problem, closest: Answer, beyond: Array, lead: str) -> Result:
+    """The failure that names the joints which `beyond` (dof,) takes past their limits."""
+    chain = problem.chain
+    outside = np.flatnonzero(_excess(problem, beyond) > 0.0)
+    if not len(outside):  # An easier question stumbled on what the search had missed.
+        return not_converged(problem, closest, "the search missed a configuration that is closer")
+    names = tuple(chain.joint_names[i] for i in outside)
+    details = ", ".join(
+        f"{name} at {beyond[i]:.4g} (limits {chain.lower[i]:.4g} to {chain.upper[i]:.4g})"
+        for name, i in zip(names, outside, strict=True)
+    )
+    message = f"joint limits: {lead} with {details}; inside them {_remaining(problem, closest)}"
+    return failure(problem, closest, Status.JOINT_LIMITS, message, names)
+
+
+def joint_jump(problem: Problem, within: Answer, seed: Array, far: Array, allowed: float) -> Result:
+    """The failure for a solution `far` from the seed; `within` is the closest without a jump."""
+    steps = np.abs(far - seed)
+    names = problem.chain.joint_names
+    jumping = tuple(names[i] for i in np.argsort(-steps, kind="stable") if steps[i] > allowed)
+    message = (
+        f"joint jump: the solution found moves {jumping[0]} by {steps.max():.3g}, more than the "
+        f"max_joint_step of {allowed:g}; within that step {_remaining(problem, within)}"
+    )
+    return failure(problem, within, Status.JOINT_JUMP, message, jumping)
+
+
+def _variant(problem: Problem, kind: GoalKind) -> Problem:
+    settings = (
+        replace(problem.settings, plain=False) if problem.settings.plain else problem.settings
+    )
+    return Problem(problem.chain, settings, kind, problem.tool, problem.bands)
+
+
+def _closest(
+    problem: Problem, placing: Problem, frame: Array, seed: Array, failed: Answer
+) -> Answer:
+    starts = [seed, failed[1]]
+    placed = Searcher(placing.objective, _PROBE_ITERATIONS).solve(frame, failed[1])
+    if placed[0]:
+        starts.append(placed[1])
+    searcher = Searcher(problem.objective, 0)
+    best = searcher.closest(frame, np.array(starts), _SCATTERED_STARTS, _DESCENT_ROUNDS)
+    answer = problem.judge(frame, seed, best[1], failed[4])
+    if placed[0] and answer[2] > problem.settings.position_tolerance:
+        return problem.judge(frame, seed, placed[1], failed[4])
+    return answer
+
+
+def _beyond_limits(problem: Problem, frame: Array, start: Array) -> Array | None:
+    """A solution that ignores as few limits as the search can manage, or None."""
+    chain = problem.chain
+    limits = np.array([chain.lower, chain.upper])
+    # A slide of any length would reach anything, so each end gains only its own travel.
+    travel = np.where(chain.upper > chain.lower, chain.upper - chain.lower, chain.length)
+    bounds = limits + np.array([[-1.0], [1.0]]) * np.where(chain.layout.linear, travel, math.inf)
+    if np.array_equal(bounds, limits):
+        return None
+    searcher = Searcher(problem.objective, _PROBE_ITERATIONS, bounds=bounds)
+    solved, found, *_ = searcher.solve(frame, start)
+    if not solved:
+        return None
+
+    q = nearest_to_limits(problem, found)
+    if np.count_nonzero(_excess(problem, q)) > 1:
+        # Put the limits back one joint at a time, keeping each that a solution survives.
+        for joint in np.argsort(_excess(problem, q), kind="stable")[-12:]:
+            trial = bounds.copy()
+            trial[:, joint] = limits[:, joint]
+            solved, found, *_ = Searcher(problem.objective, 60, bounds=trial).solve(frame, q)
+            if solved:
+                bounds, q = trial, nearest_to_limits(problem, found)
+    return q
+
+
+def nearest_to_limits(problem: Problem, q: Array) -> Array:
+    """`q`, with each joint that is outside its limits on the turn nearest to them."""
+    layout = problem.chain.layout
+    turns = np.round((q - layout.middle) / math.tau) * layout.periodic
+    return np.where(_excess(problem, q) > 0.0, q - math.tau * turns, q)
+
+
+def _excess(problem: Problem, q: Array) -> Array:
+    excess: Array = np.maximum(np.maximum(problem.chain.lower - q, q - problem.chain.upper), 0.0)
+    return excess
+
+
+def _remaining(problem: Problem, answer: Answer) -> str:
+    turn = "" if problem.kind is GoalKind.POSITION else f" and {_radians(answer[3])}"
+    return f"the closest found is {_metres(answer[2])}{turn} away"
+
+
+def _metres(distance: float) -> str:
+    return f"{distance:.3g} m" if distance >= 1e-12 else "0 m"
+
+
+def _radians(angle: float) -> str:
+    return f"{angle:.3g} rad ({math.degrees(angle):.3g} deg)" if angle >= 1e-12 else "0 rad"

@@ -1,0 +1,79 @@
+"""Slide a solution along the motions that leave the tool in place, toward a second aim."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ik_solver_ros.kernel.constants import Array
+from ik_solver_ros.solver.problem import Answer, Problem
+from ik_solver_ros.solver.settings import NullSpace
+
+_ROUNDS = 60
+# In radians and arm lengths.
+_FIRST_STRIDE = 0.25
+_LAST_STRIDE = 1e-3
+
+_Cost = Callable[[Array], float]
+
+
+def improve(problem: Problem, frame: Array, seed: Array, answer: Answer, max_step: float) -> Answer:
+    """A solution no worse for the settings' null-space aim, within `max_step` of the seed."""
+    chain = problem.chain
+    gauge = chain.gauge(problem.kind, problem.tool)
+    if gauge.rank >= chain.dof:
+        return answer
+    bounds = np.array([chain.lower, chain.upper]).clip(seed - max_step, seed + max_step)
+    searcher = problem.configured(
+        rule=0, step_length=0.0, damping=-1.0, max_iterations=12, restarts=False, bounds=bounds
+    )
+    unit = np.where(chain.layout.linear, chain.length, 1.0)
+    cost = _cost_function(problem, unit)
+    least, stride, iterations = cost(answer[1]), _FIRST_STRIDE, answer[4]
+    direction = None
+    for _ in range(_ROUNDS):
+        q = answer[1]
+        if direction is None:
+            slope = np.array([cost(q + nudge) - least for nudge in np.diag(1e-6 * unit)])
+            direction = _downhill(gauge.objective.decompose(q), gauge.rank, slope, q, bounds)
+        if stride < _LAST_STRIDE or not direction.any():
+            break
+        trial: Answer = searcher.solve(frame, q + stride * unit * direction)
+        iterations += trial[4]
+        if trial[0] and (value := cost(trial[1])) < least:
+            answer, least, direction = trial, value, None
+            stride = min(1.5 * stride, _FIRST_STRIDE)
+        else:
+            stride *= 0.3
+    return (*answer[:4], iterations)
+
+
+def _cost_function(problem: Problem, unit: Array) -> _Cost:
+    chain, settings = problem.chain, problem.settings
+    if settings.null_space is NullSpace.MANIPULABILITY:
+        gauge = chain.gauge(problem.kind, problem.tool)
+        return lambda q: -float(gauge.objective.decompose(q)[0][: gauge.rank].prod())
+    middle = chain.layout.middle
+    if settings.null_space is NullSpace.REST:
+        rest = middle if settings.rest_posture is None else settings.rest_posture
+        return lambda q: float(np.square((q - rest) / unit).sum())
+    # The fourth power leaves mid-range joints alone and pushes hard near a limit.
+    half_range = np.maximum(0.5 * (chain.upper - chain.lower), 1e-12)
+    half_range[chain.upper == chain.lower] = np.inf
+    return lambda q: float((((q - middle) / half_range) ** 4).sum())
+
+
+def _downhill(svd: tuple[Array, ...], rank: int, slope: Array, q: Array, bounds: Array) -> Array:
+    """The unit direction of steepest descent that moves neither the tool nor past a bound."""
+    held = svd[2][:rank]
+    free = bounds[0] < bounds[1]
+    direction = np.zeros(len(q))
+    while free.any():
+        rows = held * free
+        wanted = -slope * free
+        direction = wanted - rows.T @ np.linalg.lstsq(rows.T, wanted, rcond=1e-9)[0]
+        blocked = free & np.where(direction < 0.0, q <= bounds[0], q >= bounds[1])
+        if not blocked.any():
+            break
+        free &= ~blocked
+    size = float(np.linalg.norm(direction))
+    return direction / size if free.any() and size > 1e-13 else np.zeros(len(q))

@@ -1,0 +1,65 @@
+"""A solver's options."""
+
+import math
+from dataclasses import dataclass
+from enum import Enum
+
+from ik_solver_ros.kernel.constants import Array, StepRule
+
+DEFAULT_ITERATIONS = 4000
+# The other rules converge linearly, so they need more steps for the same answer.
+SLOW_RULE_ITERATIONS = 20_000
+
+
+class Method(str, Enum):
+    """How a solver looks for an answer."""
+
+    DLS = "dls"
+    PSEUDOINVERSE = "pseudoinverse"
+    GRADIENT_DESCENT = "gradient_descent"
+    CLOSED_FORM = "closed_form"
+
+
+class NullSpace(str, Enum):
+    """What a redundant arm does with the motion that leaves its tip in place."""
+
+    NONE = "none"
+    REST = "rest"
+    LIMITS = "limits"
+    MANIPULABILITY = "manipulability"
+
+
+STEP_RULES = {
+    Method.DLS: StepRule.DAMPED,
+    Method.PSEUDOINVERSE: StepRule.PSEUDOINVERSE,
+    Method.GRADIENT_DESCENT: StepRule.GRADIENT,
+    Method.CLOSED_FORM: StepRule.DAMPED,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Settings:
+    """Checked options; `Solver` describes them."""
+
+    position_tolerance: float
+    orientation_tolerance: float
+    method: Method = Method.DLS
+    max_iterations: int = DEFAULT_ITERATIONS
+    timeout: float = math.inf
+    max_joint_step: float = math.inf
+    damping: float | None = None
+    step_length: float | None = None
+    plain: bool = False
+    null_space: NullSpace = NullSpace.NONE
+    rest_posture: Array | None = None
+
+    @property
+    def is_thorough(self) -> bool:
+        """Whether a failure of this search says something about the target, not the search."""
+        return (
+            self.method is Method.DLS
+            and self.max_iterations >= DEFAULT_ITERATIONS
+            and self.damping is None
+            and self.step_length is None
+            and not self.plain
+        )

@@ -1,0 +1,282 @@
+"""The solver."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ik_solver_ros import checks
+from ik_solver_ros.closed_form.structure import Structure, recognise
+from ik_solver_ros.errors import InputError
+from ik_solver_ros.kernel.constants import Array, GoalKind
+from ik_solver_ros.model.chain import Chain
+from ik_solver_ros.solver import batch, single
+from ik_solver_ros.solver.enumeration import Enumerator
+from ik_solver_ros.solver.goals import Goal, Target, as_goal
+from ik_solver_ros.solver.problem import Answer, Problem
+from ik_solver_ros.solver.results import BatchResult, PathResult, Result, Solutions, Status
+from ik_solver_ros.solver.settings import (
+    DEFAULT_ITERATIONS,
+    SLOW_RULE_ITERATIONS,
+    Method,
+    NullSpace,
+    Settings,
+)
+
+DEFAULT_PATH_STEP = 0.5
+
+_MAX_ITERATIONS = 10**7
+_KEPT_GOALS = 32
+
+
+class Solver:
+    """Inverse kinematics for one chain. It keeps no state between calls, so the same input gives
+    the same bits; threads may share it, and it can be pickled.
+
+    Args:
+        method: "dls", "pseudoinverse", "gradient_descent" or "closed_form".
+        position_tolerance, orientation_tolerance: In metres and radians.
+        max_iterations: The budget of one target, restarts included.
+        timeout: Seconds after which a search gives up, at the price of repeatability.
+        max_joint_step: Refuse a solution that moves any joint further from the seed.
+        damping: A constant lambda for "dls"; by default it adapts to the error.
+        step_length: Scales each step; by default 1, or for gradient descent the best length.
+        plain: Run the textbook method: no restarts, weights, limits or bound on the step.
+        null_space: For a redundant arm "rest", "limits" or "manipulability"; by default the
+            solution stays near the seed.
+        rest_posture: (dof,) for "rest", which it implies; by default mid-range.
+    """
+
+    def __init__(
+        self,
+        chain: Chain,
+        method: Method | str = "dls",
+        position_tolerance: float = 1e-5,
+        orientation_tolerance: float = 1e-5,
+        *,
+        max_iterations: int | None = None,
+        timeout: float | None = None,
+        max_joint_step: float | None = None,
+        damping: float | None = None,
+        step_length: float | None = None,
+        plain: bool = False,
+        null_space: NullSpace | str | None = None,
+        rest_posture: ArrayLike | None = None,
+    ) -> None:
+        if not isinstance(chain, Chain):
+            raise InputError(f"a Solver needs a Chain, not {chain!r}")
+        method = checks.as_choice(method, Method, "method")
+        if damping is not None:
+            damping = checks.as_positive(damping, "damping", or_zero=True)
+            if method is not Method.DLS:
+                raise InputError(f"damping belongs to the method 'dls', not {method.value!r}")
+        if step_length is not None:
+            step_length = checks.as_positive(step_length, "step_length")
+        if method is Method.CLOSED_FORM and (plain or step_length):
+            raise InputError("plain and step_length belong to the iterative methods")
+        if max_iterations is None:
+            slow = method is Method.GRADIENT_DESCENT or damping or step_length
+            max_iterations = SLOW_RULE_ITERATIONS if slow and not plain else DEFAULT_ITERATIONS
+        rest = None
+        if rest_posture is not None:
+            rest = checks.as_joint_values(rest_posture, chain.joint_names, "rest_posture").copy()
+        default_aim = NullSpace.NONE if rest is None else NullSpace.REST
+        settings = Settings(
+            checks.as_positive(position_tolerance, "position_tolerance"),
+            checks.as_positive(orientation_tolerance, "orientation_tolerance"),
+            method,
+            checks.as_count(max_iterations, "max_iterations", _MAX_ITERATIONS),
+            checks.as_limit(timeout, "timeout"),
+            checks.as_limit(max_joint_step, "max_joint_step"),
+            damping,
+            step_length,
+            bool(plain),
+            checks.as_choice(null_space or default_aim, NullSpace, "null_space"),
+            rest,
+        )
+        self.__setstate__((chain, settings))
+
+    def __getstate__(self) -> tuple[Chain, Settings]:
+        return self.chain, self._settings
+
+    def __setstate__(self, state: tuple[Chain, Settings]) -> None:
+        self.chain, self._settings = chain, settings = state
+        self._pose = Problem(chain, settings, GoalKind.POSE)
+        self._position = Problem(chain, settings, GoalKind.POSITION)
+        self._problems: dict[object, Problem] = {}
+        self._enumerators: dict[Problem, Enumerator] = {}
+        # Whether the kernel's success is already the final answer.
+        self._direct = (
+            settings.method is not Method.CLOSED_FORM
+            and not settings.plain
+            and settings.null_space is NullSpace.NONE
+            and settings.max_joint_step == math.inf
+        )
+
+    def solve(
+        self,
+        target: Target,
+        seed: ArrayLike | None = None,
+        *,
+        max_joint_step: float | None = None,
+        trace: bool = False,
+    ) -> Result:
+        """Solve for a (4, 4) pose, a position (3,) or a goal, in the chain's base frame.
+
+        A seed (dof,) near a solution gets that solution; the default seed is mid-range.
+        `max_joint_step` replaces the solver's own, and `trace` records the iterations.
+        """
+        if self._direct and max_joint_step is None and not trace:
+            # The kernel checks ordinary arrays itself, and returns None for anything else.
+            problem = self._pose
+            answer = problem.searcher.solve(target, seed)
+            if answer is None:
+                problem = self._position
+                answer = problem.searcher.solve(target, seed)
+            if answer is not None:
+                if answer[0]:
+                    return Result(problem, answer)
+                frame = as_goal(target).frame
+                return single.conclude(problem, frame, self._seed(seed), answer, math.inf)
+        return self._solve(as_goal(target), self._seed(seed), self._step(max_joint_step), trace)
+
+    def solve_batch(
+        self, targets: batch.Targets, seeds: ArrayLike | None = None, *, threads: int | None = None
+    ) -> BatchResult:
+        """Solve poses (N, 4, 4), positions (N, 3) or goals, on all cores unless `threads` says.
+
+        `seeds` is (N, dof), or (dof,) for all. Each success has the bits that `solve` gives.
+        """
+        given = batch.read_targets(targets)
+        starts = self._seed(seeds, many=True)
+        if starts.ndim == 2 and len(starts) != len(given):
+            raise InputError(f"there are {len(given)} targets but {len(starts)} seeds")
+        workers = (
+            batch.usable_cores() if threads is None else checks.as_count(threads, "threads", 4096)
+        )
+        problem = self._common_problem(given)
+        if problem is not None and self._direct and self._settings.timeout == math.inf:
+            frames = given if isinstance(given, np.ndarray) else np.array([g.frame for g in given])
+            budget = self._settings.max_iterations
+            table = batch.solve_in_chunks(problem.searcher, frames, starts, budget, workers)
+        else:
+            each = np.broadcast_to(starts, (len(given), self.chain.dof))
+            results = (self.solve(target, seed) for target, seed in zip(given, each, strict=True))
+            table = batch.tabulate(list(map(single.as_answer, results)), self.chain.dof)
+        return BatchResult(*_columns(*table))
+
+    def solve_path(
+        self,
+        targets: batch.Targets,
+        seed: ArrayLike | None = None,
+        *,
+        max_joint_step: float | None = None,
+    ) -> PathResult:
+        """Solve targets in order, each continuing from the last that was solved.
+
+        No joint moves more than `max_joint_step` from pose to pose: by default the solver's own,
+        or 0.5. Only a step that was asked for also binds the move from the seed to the first pose.
+        """
+        asked = self._step(max_joint_step)
+        q, step = self._seed(seed), asked
+        answers: list[Answer] = []
+        first_failure, status, message = None, Status.SOLVED, "solved"
+        for index, target in enumerate(batch.read_targets(targets)):
+            result = self._solve(as_goal(target), q, step, False)
+            answers.append(single.as_answer(result))
+            if result.success:
+                q, step = result.q, DEFAULT_PATH_STEP if asked == math.inf else asked
+            elif first_failure is None:
+                first_failure, status = index, result.status
+                message = f"the path breaks at target {index}: {result.message}"
+        columns = _columns(*batch.tabulate(answers, self.chain.dof))
+        return PathResult(*columns, first_failure, status, message)
+
+    def solve_all(self, target: Target, seed: ArrayLike | None = None) -> Solutions:
+        """Every distinct solution inside the limits, nearest the seed first."""
+        geometric = self._geometric
+        if geometric is not None:
+            found = geometric.solve(target, seed)
+            if found is not None and not found[1] and len(found[0]):
+                return Solutions(found[0], True)
+        goal = as_goal(target)
+        return self._enumerator(self._problem(goal)).solve(goal.frame, self._seed(seed))
+
+    @cached_property
+    def _structure(self) -> Structure | None:
+        return recognise(self.chain)
+
+    @cached_property
+    def _geometric(self) -> Any:
+        return self._enumerator(self._pose).geometric
+
+    def _enumerator(self, problem: Problem) -> Enumerator:
+        enumerator = self._enumerators.get(problem)
+        if enumerator is None:
+            enumerator = self._enumerators[problem] = Enumerator(problem, self._structure)
+        return enumerator
+
+    def _problem(self, goal: Goal) -> Problem:
+        if goal.tool is None and goal.bands is None:
+            return self._pose if goal.kind is GoalKind.POSE else self._position
+        problem = self._problems.get(goal.signature)
+        if problem is None:
+            if len(self._problems) >= _KEPT_GOALS:
+                self._problems, self._enumerators = {}, {}
+            problem = Problem(self.chain, self._settings, goal.kind, goal.tool, goal.bands)
+            self._problems[goal.signature] = problem
+        return problem
+
+    def _common_problem(self, targets: Array | list[Goal]) -> Problem | None:
+        if isinstance(targets, np.ndarray):
+            return self._pose if targets.ndim == 3 else self._position
+        alike = len({goal.signature for goal in targets}) == 1
+        return self._problem(targets[0]) if alike else None
+
+    def _seed(self, seed: ArrayLike | None, many: bool = False) -> Array:
+        if seed is None:
+            return self.chain.layout.middle
+        return checks.as_joint_values(seed, self.chain.joint_names, "the seed", many)
+
+    def _step(self, max_joint_step: float | None) -> float:
+        if max_joint_step is None:
+            return self._settings.max_joint_step
+        return checks.as_limit(max_joint_step, "max_joint_step")
+
+    def _solve(self, goal: Goal, seed: Array, max_step: float, trace: bool) -> Result:
+        problem = self._problem(goal)
+        rows = single.trace_buffer(problem) if trace else None
+        if self._settings.method is Method.CLOSED_FORM:
+            answer, rows = self._nearest_closed_form(problem, goal.frame, seed), None
+        else:
+            answer = problem.searcher.solve(goal.frame, seed, rows)
+        result = single.conclude(problem, goal.frame, seed, answer, max_step)
+        if rows is not None:
+            result.trace = single.read_trace(problem, rows, answer[4])
+        return result
+
+    def _nearest_closed_form(self, problem: Problem, frame: Array, seed: Array) -> Answer:
+        enumerator = self._enumerator(problem)
+        if not enumerator.has_closed_form:
+            raise InputError(
+                f"this arm has no closed form for a {problem.kind.name.lower()} goal; "
+                "use the method 'dls', or solve_all for a numerical enumeration"
+            )
+        found = enumerator.solve(frame, seed).q
+        return problem.judge(frame, seed, found[0] if len(found) else seed, 0)
+
+
+def solve_if_easy(solver: Solver, goal: Goal, seed: Array) -> Result | None:
+    """Internal: what `solve` would return, if a few hundred fast iterations find it."""
+    if not (solver._direct and solver._settings.is_thorough):
+        return None
+    problem = solver._problem(goal)
+    answer = problem.brief_searcher.solve(goal.frame, seed)
+    return Result(problem, answer) if answer[0] else None
+
+
+def _columns(q: Array, outcomes: Array) -> tuple[Any, Any, Any, Any, Any]:
+    solved, position_error, orientation_error, iterations = outcomes.T
+    return q, solved > 0.0, position_error.copy(), orientation_error.copy(), iterations.astype(int)
