@@ -1,0 +1,1 @@
+"""One bounded step toward a target in each control period."""

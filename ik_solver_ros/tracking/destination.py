@@ -1,0 +1,209 @@
+"""Decide where the arm is going, before deciding how it gets there.
+
+The destination is found by short downhill steps from the arm, so it lies on the arm's branch. It
+stays fixed while the target does, which is why an arm that cannot reach its target does not shake.
+"""
+
+import cython
+from cython.cimports.ik_solver_ros.kernel.algebra import (
+    LANES,
+    Frame,
+    FramePtr,
+    Lanes,
+    clamp,
+    lane,
+    set_lane,
+)
+from cython.cimports.ik_solver_ros.kernel.descent import descend, descend_position_first, is_closer
+from cython.cimports.ik_solver_ros.kernel.mechanism import set_bounds
+from cython.cimports.ik_solver_ros.kernel.residual import aim, report
+from cython.cimports.ik_solver_ros.kernel.steps import damped_step, favour_agile_joints
+from cython.cimports.ik_solver_ros.kernel.structs import ArmPtr, ModelPtr, Outcome, PerJoint
+from cython.cimports.ik_solver_ros.tracking.structs import MotionPtr
+from cython.cimports.libc.math import INFINITY, sin
+
+# Short enough not to leap over a ridge onto another branch, in radians.
+STRIDE = cython.declare(cython.double, 0.2)
+ROUNDS = cython.declare(cython.int, 50)
+IMPROVEMENTS = cython.declare(cython.int, 20)
+# At a singularity the way down has no slope; starts this far to the side find it.
+SIDESTEP = cython.declare(cython.double, 0.05)
+# A target that moves less than this, in radians and arm lengths, is the same target moving.
+CONTINUOUS = cython.declare(cython.double, 0.15)
+# Targets further apart than this many seconds say nothing about a velocity.
+LONGEST_GAP = cython.declare(cython.double, 0.25)
+
+
+def retarget(
+    motion: MotionPtr, arm: ArmPtr, target: FramePtr, anticipate: cython.bint
+) -> cython.void:
+    """Take a target in the base frame. With `anticipate`, estimate how fast it moves."""
+    model: ModelPtr = motion.model
+    moved: cython.double = _separation(model, motion.target, target[0])
+    if motion.has_target and moved == 0.0:
+        return
+    follows: cython.bint = motion.has_target and moved < CONTINUOUS * CONTINUOUS
+    start = cython.declare(PerJoint)
+    for i in range(model.dof):
+        start[i] = motion.destination[i] if follows else motion.q[i]
+        motion.destination[i] = clamp(start[i], model.lower[i], model.upper[i])
+    motion.target = target[0]
+    motion.has_target = True
+    motion.swinging = motion.swinging and follows
+
+    _load(motion, arm)
+    descend(model, motion.task, arm, ROUNDS, STRIDE)
+    report(motion.task, arm, 0, cython.address(motion.at_destination))
+    if motion.at_destination.solved:
+        _adopt(motion, arm, 0)
+        if motion.avoids_limits or motion.has_rest:
+            _use_null_space(motion, arm, start)
+    else:
+        motion.at_destination.position_error = INFINITY
+        motion.improvements_left = IMPROVEMENTS
+        improve(motion, arm)
+
+    gap: cython.double = motion.ticks_since_move * motion.period
+    if follows and anticipate and 0.0 < gap <= LONGEST_GAP:
+        _estimate_drift(motion, start, gap)
+    else:
+        forget_drift(motion)
+    motion.ticks_between_moves = motion.ticks_since_move
+    motion.ticks_since_move = 0
+
+
+def improve(motion: MotionPtr, arm: ArmPtr) -> cython.void:
+    """Look for a destination nearer a target that was not met, position first."""
+    model: ModelPtr = motion.model
+    outcome = cython.declare(Outcome)
+    _load(motion, arm)
+    for index in range(1, LANES):
+        for i in range(model.dof):
+            side: cython.double = sin(1.7 * (i + 1) * ((index + 1) // 2 + motion.improvements_left))
+            side *= (SIDESTEP if index % 2 else -SIDESTEP) * _unit(model, i)
+            value: cython.double = clamp(
+                motion.destination[i] + side, model.lower[i], model.upper[i]
+            )
+            set_lane(arm.q[i], index, value)
+    descend_position_first(model, motion.task, arm, ROUNDS, STRIDE)
+    improved: cython.bint = False
+    for index in range(LANES):
+        report(motion.task, arm, index, cython.address(outcome))
+        if is_closer(
+            motion.task, cython.address(outcome), cython.address(motion.at_destination), 2e-3
+        ):
+            improved = True
+            _adopt(motion, arm, index)
+    motion.improvements_left = motion.improvements_left - 1 if improved else 0
+
+
+def forget_drift(motion: MotionPtr) -> cython.void:
+    """Treat the destination as standing still."""
+    for i in range(motion.model.dof):
+        motion.drift[i] = motion.raw_drift[i] = 0.0
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _separation(model: ModelPtr, a: Frame, b: Frame) -> cython.double:
+    """Squared, in radians and arm lengths."""
+    turn: cython.double = (a.x - b.x).squared() + (a.y - b.y).squared() + (a.z - b.z).squared()
+    total: cython.double = (
+        0.5 * turn + (a.origin - b.origin).squared() / model.length / model.length
+    )
+    return total
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _unit(model: ModelPtr, joint: cython.int) -> cython.double:
+    unit: cython.double = model.length if model.linear[joint] else 1.0
+    return unit
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _load(motion: MotionPtr, arm: ArmPtr) -> cython.void:
+    aim(motion.model, cython.address(motion.target), arm)
+    set_bounds(motion.model.dof, arm, motion.model.lower, motion.model.upper)
+    for i in range(motion.model.dof):
+        arm.q[i] = motion.destination[i]
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _adopt(motion: MotionPtr, arm: ArmPtr, index: cython.int) -> cython.void:
+    report(motion.task, arm, index, cython.address(motion.at_destination))
+    for i in range(motion.model.dof):
+        motion.destination[i] = lane(arm.q[i], index)
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _use_null_space(motion: MotionPtr, arm: ArmPtr, start: cython.p_double) -> cython.void:
+    """Slide the destination toward a better posture, in proportion to how far it just moved.
+
+    So the arm never rearranges itself while its target stands still.
+    """
+    model: ModelPtr = motion.model
+    wish = cython.declare(PerJoint)
+    outcome = cython.declare(Outcome)
+    moved: cython.double = 0.0
+    for i in range(model.dof):
+        moved = max(moved, abs(motion.destination[i] - start[i]) / _unit(model, i))
+    for row in range(6):
+        arm.error[row] = 0.0
+    for i in range(model.dof):
+        wish[i] = min(moved, 0.5) * _unit(model, i) * model.agility[i] * _posture_pull(motion, i)
+        for row in range(6):
+            arm.error[row] = arm.error[row] + arm.jacobian[6 * i + row] * wish[i]
+    # Take away the part of the wish that would move the tool.
+    damping_squared: Lanes = 1e-9
+    favour_agile_joints(model, arm)
+    damped_step(model.dof, arm, cython.address(damping_squared))
+    for i in range(model.dof):
+        value: cython.double = motion.destination[i] + wish[i] - lane(arm.step[i], 0)
+        arm.q[i] = clamp(value, model.lower[i], model.upper[i])
+    descend(model, motion.task, arm, 8, STRIDE)
+    report(motion.task, arm, 0, cython.address(outcome))
+    if outcome.solved:
+        _adopt(motion, arm, 0)
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _posture_pull(motion: MotionPtr, joint: cython.int) -> cython.double:
+    """From -1 to 1: which way, and how much, the null-space aim wants a joint to move."""
+    model: ModelPtr = motion.model
+    value: cython.double = motion.destination[joint]
+    half_range: cython.double = 0.5 * (model.upper[joint] - model.lower[joint])
+    pull: cython.double = 0.0
+    if half_range > 0.0 and motion.has_rest:
+        pull = clamp((motion.rest[joint] - value) / _unit(model, joint), -1.0, 1.0)
+    elif half_range > 0.0:
+        share: cython.double = (model.middle[joint] - value) / half_range
+        pull = share * share * share * min(1.0, half_range / _unit(model, joint))
+    return pull
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _estimate_drift(motion: MotionPtr, before: cython.p_double, gap: cython.double) -> cython.void:
+    """Trust the latest velocity only as far as the one before agrees, so a step is no velocity."""
+    agreement: cython.double = 0.0
+    squared: cython.double = 1e-300
+    for i in range(motion.model.dof):
+        raw: cython.double = (motion.destination[i] - before[i]) / gap
+        agreement += raw * motion.raw_drift[i]
+        squared += raw * raw
+        motion.raw_drift[i] = raw
+    trust: cython.double = clamp(1.25 * agreement / squared, 0.0, 1.0)
+    for i in range(motion.model.dof):
+        motion.drift[i] = trust * motion.raw_drift[i]

@@ -1,0 +1,112 @@
+"""Bend the joint-space way to the destination so that the tool moves in a straight line.
+
+The correction is solved along each singular direction of the Jacobian and damped only where it
+would be large. In a direction that is being lost the arm therefore goes on through joint space,
+which is what carries it through a singularity or out of one.
+"""
+
+import cython
+from cython.cimports.ik_solver_ros.kernel.algebra import Frame, Six, frame_in_lane, identity, lane
+from cython.cimports.ik_solver_ros.kernel.residual import aim, evaluate_at
+from cython.cimports.ik_solver_ros.kernel.steps import favour_agile_joints
+from cython.cimports.ik_solver_ros.kernel.structs import (
+    BANDS,
+    POSE,
+    ArmPtr,
+    ModelPtr,
+    PerJoint,
+    Svd,
+    Task,
+)
+from cython.cimports.ik_solver_ros.kernel.svd import decompose
+from cython.cimports.ik_solver_ros.tracking.structs import MotionPtr
+from cython.cimports.libc.math import asin, sqrt
+
+# A way shorter than this, in radians, is straight already.
+SHORT_WAY = cython.declare(cython.double, 2e-3)
+# A correction is halved when it is this many times as long as the way itself.
+LARGEST_CORRECTION = cython.declare(cython.double, 2.5)
+# The share of its progress that a correction may take; under one, the arm always arrives.
+LARGEST_SETBACK = cython.declare(cython.double, 0.75)
+
+
+def straighten(
+    motion: MotionPtr, arm: ArmPtr, way: cython.p_double, correction: cython.p_double
+) -> cython.void:
+    """Add a `correction` to `way`, the displacement from the joints to where they are going.
+
+    The correction must come in as zeros.
+    """
+    model: ModelPtr = motion.model
+    dof: cython.int = model.dof
+    squared: cython.double = 0.0
+    for i in range(dof):
+        squared += way[i] * way[i] / (model.length * model.length if model.linear[i] else 1.0)
+    if squared < SHORT_WAY * SHORT_WAY:
+        return
+
+    missed = cython.declare(Six)
+    svd = cython.declare(Svd)
+    _what_the_way_misses(motion, arm, way, missed)
+    favour_agile_joints(model, arm)
+    decompose(arm, dof, 0, cython.address(svd))
+    for k in range(6):
+        if svd.values[k] > 1e-3:
+            amount: cython.double = 0.0
+            for row in range(6):
+                amount += svd.left[6 * k + row] * missed[row] / svd.values[k]
+            excess: cython.double = amount * amount / (LARGEST_CORRECTION**2 * squared)
+            amount /= 1.0 + excess * excess * excess
+            for i in range(dof):
+                correction[i] += amount * svd.right[k * dof + i]
+
+    setback: cython.double = 0.0
+    for i in range(dof):
+        unit: cython.double = model.length if model.linear[i] else 1.0
+        correction[i] *= sqrt(lane(arm.freedom[i], 0))
+        # The way itself stays inside the limits; a joint that is near one keeps to it.
+        pushed: cython.double = way[i] + correction[i]
+        room: cython.double = (
+            model.upper[i] - motion.q[i] if pushed > 0.0 else motion.q[i] - model.lower[i]
+        )
+        if abs(pushed) > 10.0 * room:
+            correction[i] = (10.0 if pushed > 0.0 else -10.0) * max(room, 0.0) - way[i]
+        setback -= correction[i] * way[i] / (unit * unit * squared)
+    share: cython.double = LARGEST_SETBACK / setback if setback > LARGEST_SETBACK else 1.0
+    for i in range(dof):
+        correction[i] *= share
+        way[i] += correction[i]
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _what_the_way_misses(
+    motion: MotionPtr, arm: ArmPtr, way: cython.p_double, missed: cython.p_double
+) -> cython.void:
+    """The straight move to the way's end, less what the way does at first. Leaves `arm` at q."""
+    model: ModelPtr = motion.model
+    end = cython.declare(PerJoint)
+    task = cython.declare(Task)
+    task = motion.task[0]
+    if task.kind == BANDS:
+        task.kind = POSE
+    for i in range(model.dof):
+        end[i] = motion.q[i] + way[i]
+    goal: Frame = identity()
+    aim(model, cython.address(goal), arm)
+    evaluate_at(model, cython.address(task), arm, end)
+    goal = frame_in_lane(arm.tool, 0)
+    goal.origin = goal.origin + model.base.origin
+    aim(model, cython.address(goal), arm)
+    evaluate_at(model, cython.address(task), arm, motion.q)
+
+    # The error holds the chord of the turn, and a steady turn needs its arc.
+    chord: cython.double = sqrt(max(2.0 - 2.0 * lane(arm.cosine, 0), 0.0))
+    arc_per_chord: cython.double = (
+        2.0 * asin(min(0.5 * chord, 1.0)) / chord if chord > 1e-3 else 1.0
+    )
+    for row in range(6):
+        missed[row] = lane(arm.error[row], 0) * (1.0 if row < 3 else arc_per_chord)
+        for i in range(model.dof):
+            missed[row] -= lane(arm.jacobian[6 * i + row], 0) * way[i]

@@ -1,0 +1,36 @@
+# The state of one tracker. Speeds are per second; `period` is one tick.
+
+from ik_solver_ros.kernel.algebra cimport Frame
+from ik_solver_ros.kernel.structs cimport MAX_JOINTS, ModelPtr, Outcome, TaskPtr
+
+cdef struct Motion:
+    ModelPtr model
+    TaskPtr task
+    double period
+    double max_linear_speed
+    double max_angular_speed
+    double max_velocity[MAX_JOINTS]
+    double max_acceleration[MAX_JOINTS]
+    double q[MAX_JOINTS]
+    double velocity[MAX_JOINTS]
+
+    # Where the arm is going: the configuration on this branch that is closest to the target.
+    bint has_target
+    Frame target
+    double destination[MAX_JOINTS]
+    Outcome at_destination
+    int improvements_left
+    bint swinging          # to another branch, straight through joint space
+
+    # How a redundant arm uses its null space.
+    bint avoids_limits
+    bint has_rest
+    double rest[MAX_JOINTS]
+
+    # How fast the destination is moving.
+    long ticks_since_move
+    long ticks_between_moves
+    double drift[MAX_JOINTS]
+    double raw_drift[MAX_JOINTS]
+
+ctypedef Motion* MotionPtr
