@@ -1,0 +1,1 @@
+"""The node and its parts: the only package that imports ROS."""

@@ -1,0 +1,163 @@
+"""Decide, tick by tick, whether to command the arm and where to. No ROS here."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ik_solver_ros.errors import InputError, listed
+from ik_solver_ros.kernel.constants import Array
+from ik_solver_ros.ros.joint_memory import JointMemory
+from ik_solver_ros.ros.parameter_table import Parameters
+from ik_solver_ros.solver.goals import Goal
+from ik_solver_ros.tracking.state import TrackerState, TrackingStatus
+from ik_solver_ros.tracking.tracker import Tracker
+
+# A target that came before the first joint states is kept this many seconds, and no longer.
+TARGET_PATIENCE = 5.0
+# After a pause, an arm this near its last command (in rad) goes on from the command. Starting from
+# the measurement each time would add up its bias.
+RESUME_WITHIN = 0.02
+
+
+@dataclass
+class _Jog:
+    twist: Array
+    frame: str
+    received: float
+    ticks: int = 0
+
+
+class ArmControl:
+    """The watchdogs and the state around a `Tracker`. Times are seconds on a monotonic clock.
+
+    Attributes:
+        target: The goal being followed, or None.
+        state: The last tick's result.
+        commanding: Whether commands are going out; if not, others may move the arm.
+        stop_reason: Why the arm was stopped, until it is given something new to do.
+    """
+
+    def __init__(self, tracker: Tracker, memory: JointMemory, values: Parameters) -> None:
+        self.values, self.enabled, self.commanding = values, True, False
+        self.target: Goal | None = None
+        self.stop_reason = ""
+        chain = tracker.chain
+        self.state = TrackerState(memory.configuration(), np.zeros(chain.dof), TrackingStatus.IDLE)
+        self._tracker, self._memory, self._names = tracker, memory, chain.joint_names
+        self._simulated = values.output == "simulated"
+        self._unit = np.where(chain.layout.linear, 0.25, 1.0)
+        # Drivers wrap the reading of a joint that can turn for ever.
+        self._wraps = np.isinf(chain.upper - chain.lower) & chain.layout.periodic
+        self._jog: _Jog | None = None
+        self._may_resume = False
+        self._target_received = 0.0
+
+    @property
+    def jogging(self) -> bool:
+        """Whether a twist is being followed."""
+        return self._jog is not None
+
+    def follow(self, goal: Goal, now: float) -> None:
+        """Replace the target or the jog. Raises if the arm cannot take one now."""
+        self._accept()
+        same = self.target is not None and np.array_equal(goal.frame, self.target.frame)
+        self.target, self._jog, self._target_received = goal, None, now
+        if self.state.status is not TrackingStatus.TRACKING and not same:
+            # Until the next tick, REACHED would be about the target before.
+            self.state = self.state._replace(status=TrackingStatus.TRACKING)
+
+    def jog(self, twist: Array, frame: str, now: float) -> None:
+        """Replace the target or the jog by a twist (6,) on the "base" or "tip" axes."""
+        self._accept()
+        self.target, self._jog = None, _Jog(twist, frame, now)
+
+    def set_enabled(self, enabled: bool) -> None:
+        """Disabling brakes and forgets the target; enabling waits for a new one."""
+        if not enabled:
+            self._stop("disabled")
+        self.enabled = enabled
+        if enabled:
+            self.stop_reason = ""
+
+    def restart_from_rest(self) -> None:
+        """After a long gap in the commands the arm has stopped, and must not be jerked on."""
+        self._tracker.reset(self.state.q)
+
+    def stale_joints(self) -> list[str]:
+        """The joints whose feedback is too old."""
+        if self._simulated:
+            return []
+        return self._memory.older_than(max(self.values.feedback_timeout / self._tracker.period, 2))
+
+    def tick(self, now: float) -> TrackerState | None:
+        """One control period. Returns the command, or None when nothing must be sent."""
+        self._memory.tick()
+        self._expire(now)
+        if self.target or self._jog:
+            self._watch_feedback()
+        if not self.commanding:
+            wanted = self.target is not None or self._jog is not None
+            return self._take_over() if wanted and not self._memory.missing() else None
+
+        if self._jog is not None:
+            self.state = self._tracker.jog(self._jog.twist, self._jog.frame)
+        else:
+            self.state = self._tracker.step(self.target)
+            self.commanding = self.target is not None or bool(self.state.velocity.any())
+        return self.state
+
+    def _accept(self) -> None:
+        if self.values.output == "none":
+            raise InputError("the parameter output is 'none', so the node only answers services")
+        if not self.enabled:
+            raise InputError("the node is disabled; call ~/enable")
+        if stale := self.stale_joints():
+            raise InputError(f"joint_states are stale for {listed(stale)}")
+        if self.commanding and not self._may_resume:
+            raise InputError("the arm is still braking")
+        self.stop_reason = ""
+
+    def _expire(self, now: float) -> None:
+        if self._jog is not None:
+            # Ticks count too, for a simulation that runs faster than the clock on the wall.
+            age = max(now - self._jog.received, self._jog.ticks * self._tracker.period)
+            self._jog.ticks += 1
+            if age > self.values.jog_timeout:
+                self._jog = None
+        if self.target and not self.commanding and now - self._target_received > TARGET_PATIENCE:
+            self._stop(f"the target was dropped after {TARGET_PATIENCE:g} s without a start")
+
+    def _watch_feedback(self) -> None:
+        fault = ""
+        if stale := self.stale_joints():
+            fault = f"joint_states went stale for {listed(stale)}"
+        elif self.commanding and not self._simulated:
+            behind = self._distance_to_command()
+            worst = int(np.argmax(behind))
+            if behind[worst] > self.values.max_following_error:
+                fault = (
+                    f"{self._names[worst]} fell {behind[worst] * self._unit[worst]:.3g} behind its "
+                    "command, more than max_following_error allows"
+                )
+        if fault:
+            self._stop(f"{fault}; the target was dropped")
+            self.enabled = not self.values.disable_on_fault
+
+    def _distance_to_command(self) -> Array:
+        gap = self._memory.configuration() - self.state.q
+        distance: Array = np.abs(gap - self._wraps * math.tau * np.round(gap / math.tau))
+        return distance / self._unit
+
+    def _take_over(self) -> TrackerState:
+        """The first command is where the arm already is."""
+        resume = self._may_resume and self._distance_to_command().max() < RESUME_WITHIN
+        start = self.state.q if resume else self._memory.configuration()
+        self._tracker.reset(start)
+        self.commanding = self._may_resume = True
+        self.state = TrackerState(start, np.zeros_like(start), TrackingStatus.TRACKING)
+        return self.state
+
+    def _stop(self, reason: str) -> None:
+        self.target = self._jog = None
+        self.stop_reason, self._may_resume = reason, False

@@ -1,0 +1,58 @@
+"""The ik_node executable."""
+
+import gc
+import os
+import signal
+import sys
+
+from ik_solver_ros.errors import IKError
+from ik_solver_ros.ros.availability import require_ros
+
+
+def main() -> int:
+    """Run the node until SIGINT or SIGTERM. A bad start is one line and the exit code 2."""
+    stop_signals: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda received, _: stop_signals.append(received))
+    # The matrices here are tiny, and idle BLAS threads spin on the cores that the loop needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        require_ros()
+        _run(stop_signals)
+    except IKError as error:
+        print(f"ik_node: {' '.join(str(error).split())}", file=sys.stderr)
+        return 2
+    return 0
+
+
+def _run(stop_signals: list[int]) -> None:
+    import rclpy
+    from rclpy.executors import SingleThreadedExecutor
+    from rclpy.signals import SignalHandlerOptions
+
+    from ik_solver_ros.ros.node import IKNode
+
+    try:
+        # rclpy's own handlers would close the context before the arm has braked.
+        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    except (RuntimeError, ValueError) as error:
+        raise IKError(f"cannot start ROS: {error}") from None
+    try:
+        node = IKNode()
+        executor = SingleThreadedExecutor()
+        executor.add_node(node)
+        # Keep the background thread, and collections of what start-up left, from delaying a tick.
+        sys.setswitchinterval(2e-4)
+        gc.freeze()
+        try:
+            while not stop_signals:
+                executor.spin_once()
+        finally:
+            node.shut_down()
+        node.destroy_node()
+    finally:
+        rclpy.try_shutdown()
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,62 @@
+"""The node: find the robot, then hand over to the stack."""
+
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+from std_msgs.msg import String
+
+from ik_solver_ros.ros.assembly import build_chain
+from ik_solver_ros.ros.parameters import DeclaredParameters
+from ik_solver_ros.ros.qos import LATCHED
+from ik_solver_ros.ros.stack import Stack
+
+
+class IKNode(Node):  # type: ignore[misc]
+    """Raises an `IKError` for a bad parameter or robot: when built, or from the executor."""
+
+    def __init__(self) -> None:
+        super().__init__("ik_solver")
+        self._declared = DeclaredParameters(self)
+        self._stack: Stack | None = None
+        self._description = ""
+        values = self._declared.values
+        # On the steady clock, so that status and signals get through when /clock does not.
+        self.create_timer(
+            1.0 / values.status_rate, self._report, clock=Clock(clock_type=ClockType.STEADY_TIME)
+        )
+        if values.robot_description or values.urdf:
+            self._start(None)
+        else:
+            topic = self.create_subscription(String, "robot_description", self._described, LATCHED)
+            self.get_logger().info(
+                f"waiting for a URDF on {topic.topic_name}; or set urdf or robot_description"
+            )
+
+    def shut_down(self) -> None:
+        """Bring the arm to rest."""
+        if self._stack is not None:
+            self._stack.shut_down()
+
+    def _described(self, message: String) -> None:
+        if self._stack is None:
+            self._description = message.data
+            self._start(message.data)
+        elif message.data != self._description:
+            self.get_logger().warning(
+                "a different robot_description was ignored; restart to use it"
+            )
+
+    def _start(self, xml: str | None) -> None:
+        values = self._declared.values
+        chain = build_chain(values, xml)
+        self._stack = Stack(self, chain, values)
+        self._declared.apply = self._stack.configure
+        for warning in chain.warnings:
+            self.get_logger().warning(warning)
+        self.get_logger().info(
+            f"ready: {chain.base} -> {chain.tip}, output {values.output}, "
+            f"joints {', '.join(chain.joint_names)}"
+        )
+
+    def _report(self) -> None:
+        if self._stack is not None:
+            self._stack.report()

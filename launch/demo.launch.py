@@ -1,0 +1,66 @@
+"""A simulated arm with robot_state_publisher and RViz. Drag the marker to move it."""
+
+from pathlib import Path
+
+from ament_index_python.packages import get_package_share_directory
+from launch import Action, LaunchContext, LaunchDescription
+from launch.actions import (
+    DeclareLaunchArgument,
+    GroupAction,
+    IncludeLaunchDescription,
+    OpaqueFunction,
+)
+from launch.conditions import IfCondition
+from launch.launch_description_sources import PythonLaunchDescriptionSource
+from launch.substitutions import LaunchConfiguration
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+from ik_solver_ros import Chain
+
+ARGUMENTS = {
+    "urdf": ("ur5e", "A URDF or xacro file, or a bundled robot."),
+    "base_link": ("", "Where the chain starts; by default the root."),
+    "tip_link": ("", "Where the chain ends; by default the only moving end."),
+    "params_file": ("", "A YAML file of further parameters."),
+    "rviz": ("true", "false to run headless."),
+    "robot_state_publisher": ("true", "false if something else publishes the transforms."),
+}
+
+
+def start(context: LaunchContext) -> list[Action]:
+    """Load the robot first, so that a bad file or link stops the launch with its reason."""
+    given = context.launch_configurations
+    chain = Chain.from_urdf(given["urdf"], given["base_link"], given["tip_link"])
+    share = Path(get_package_share_directory("ik_solver_ros"))
+    solver = IncludeLaunchDescription(
+        PythonLaunchDescriptionSource(str(share / "launch" / "ik_solver.launch.py")),
+        launch_arguments={"output": "simulated"}.items(),
+    )
+    publisher = Node(
+        package="robot_state_publisher",
+        executable="robot_state_publisher",
+        parameters=[
+            {
+                "robot_description": ParameterValue(chain.robot.xml, value_type=str),
+                "publish_frequency": 60.0,
+            }
+        ],
+        condition=IfCondition(LaunchConfiguration("robot_state_publisher")),
+    )
+    rviz = Node(
+        package="rviz2",
+        executable="rviz2",
+        arguments=["-d", str(share / "config" / "demo.rviz"), "-f", chain.robot.root],
+        condition=IfCondition(LaunchConfiguration("rviz")),
+    )
+    return [GroupAction([solver]), publisher, rviz]
+
+
+def generate_launch_description() -> LaunchDescription:
+    """The arguments and the three nodes."""
+    arguments = [
+        DeclareLaunchArgument(name, default_value=default, description=description)
+        for name, (default, description) in ARGUMENTS.items()
+    ]
+    return LaunchDescription([*arguments, OpaqueFunction(function=start)])

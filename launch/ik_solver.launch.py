@@ -1,0 +1,80 @@
+"""Start the IK node. Include this file in a robot's own launch file.
+
+An argument that is left empty leaves the parameter file's value, or the default, in force.
+"""
+
+import os
+
+from launch import LaunchContext, LaunchDescription
+from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+TEXT_PARAMETERS = {
+    "urdf": "A URDF or xacro file, or a bundled robot. With none, the node waits for the topic.",
+    "robot_description": "The URDF as XML text, in place of urdf.",
+    "base_link": "Where the chain starts.",
+    "tip_link": "Where the chain ends.",
+    "output": "joint_state, joint_trajectory, position_array, simulated or none.",
+}
+OTHER_ARGUMENTS = {
+    "use_sim_time": "true to run the control loop on /clock.",
+    "namespace": "For the node, and so for its joint_states and robot_description topics.",
+    "params_file": "A YAML file of parameters; see config/ik_solver.yaml.",
+    "joint_states_topic": "Use this topic in place of joint_states.",
+    "command_topic": "Send commands here, whatever the output.",
+}
+COMMAND_TOPICS = ("~/joint_command", "~/joint_trajectory", "~/position_command")
+
+
+def start(context: LaunchContext) -> list[Node]:
+    """The node, with only the arguments that were given."""
+    given = {name: value for name, value in context.launch_configurations.items() if value}
+    # Without the type, launch would read XML, or a link named `1`, as YAML.
+    overrides = {
+        name: ParameterValue(given[name], value_type=str)
+        for name in TEXT_PARAMETERS
+        if name in given
+    }
+    if "use_sim_time" in given:
+        overrides["use_sim_time"] = ParameterValue(is_true(given["use_sim_time"]), value_type=bool)
+    remappings = []
+    if "joint_states_topic" in given:
+        remappings.append(("joint_states", given["joint_states_topic"]))
+    if "command_topic" in given:
+        remappings += [(topic, given["command_topic"]) for topic in COMMAND_TOPICS]
+    files = [existing(given["params_file"])] if "params_file" in given else []
+    return [
+        Node(
+            package="ik_solver_ros",
+            executable="ik_node",
+            name="ik_solver",
+            namespace=given.get("namespace", ""),
+            parameters=[*files, overrides] if overrides else files,
+            remappings=remappings,
+            output="screen",
+        )
+    ]
+
+
+def is_true(text: str) -> bool:
+    """Read a boolean argument."""
+    if text.lower() not in ("true", "false", "1", "0"):
+        raise ValueError(f"use_sim_time must be true or false, not {text!r}")
+    return text.lower() in ("true", "1")
+
+
+def existing(path: str) -> str:
+    """launch_ros only warns about a missing file, and the arm would then run on the defaults."""
+    if not os.path.isfile(path):
+        raise FileNotFoundError(f"params_file {path!r} does not exist")
+    return path
+
+
+def generate_launch_description() -> LaunchDescription:
+    """The arguments and the node."""
+    arguments = [
+        DeclareLaunchArgument(name, default_value="", description=description)
+        for name, description in (TEXT_PARAMETERS | OTHER_ARGUMENTS).items()
+    ]
+    return LaunchDescription([*arguments, OpaqueFunction(function=start)])
