@@ -3,6 +3,7 @@
 import os
 import shutil
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 from setuptools import find_packages, setup
@@ -70,7 +71,7 @@ def shared(folder: str) -> tuple[str, list[str]]:
 
 
 # The build adds the generated libraries and headers.
-DATA_FILES = [
+DATA_FILES: list[tuple[str, Sequence[str]]] = [
     ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
     (f"share/{PACKAGE}", ["package.xml"]),
     *map(shared, ["config", "launch", "urdf"]),

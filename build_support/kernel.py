@@ -17,6 +17,8 @@ HOT_MODULES = ("kinematics", "residual", "steps", "restarts", "search", "descent
 FLAGS = ["-fno-wrapv", "-O3", "-g0", "-std=c++17", "-fno-math-errno", "-Wno-psabi"]
 # Inline functions must not be shared between modules built for different processors.
 FLAGS.append("-fvisibility=hidden")
+# Lets GCC unroll the 6x6 elimination whole; Clang ignores it.
+FLAGS.append("--param=max-completely-peeled-insns=2000")
 DIRECTIVES = {
     "language_level": 3,
     "cdivision": True,

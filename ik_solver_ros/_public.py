@@ -6,12 +6,12 @@ from ik_solver_ros.model.singularity import Singularity, SingularityLevel
 from ik_solver_ros.model.singularity_kind import SingularityKind
 from ik_solver_ros.model.source import bundled_robots
 from ik_solver_ros.poses import make_pose
+from ik_solver_ros.solver.direct import Result
 from ik_solver_ros.solver.goals import AxisGoal, PoseGoal, PositionGoal
 from ik_solver_ros.solver.results import (
     BatchResult,
     Multiplicity,
     PathResult,
-    Result,
     Solutions,
     Status,
     Trace,

@@ -12,7 +12,7 @@ constexpr int LANES = 4;
 constexpr int LANES = 2;
 #endif
 
-typedef double Packed __attribute__((vector_size(8 * LANES), aligned(8)));
+typedef double Packed __attribute__((vector_size(8 * LANES), aligned(8 * LANES)));
 
 // One number for each of LANES independent problems; an operation on it costs what it does on one.
 // Modules built for different processors share its layout, so it crosses modules by pointer only.
@@ -21,6 +21,9 @@ struct Lanes {
   Lanes() = default;
   Lanes(double s) : v(s - Packed{}) {}
   explicit Lanes(Packed p) : v(p) {}
+  Lanes(const Lanes&) = default;
+  // GCC would copy in halves, and a whole load then stalls waiting for both.
+  Lanes& operator=(const Lanes& other) { return v = other.v, *this; }
 };
 
 inline Lanes operator+(Lanes a, Lanes b) { return Lanes(a.v + b.v); }

@@ -67,6 +67,9 @@ cdef extern from "algebra.h" namespace "ik" nogil:
     double monotonic_seconds()
     bint has_avx2()
 
+cdef extern from "stdlib.h" nogil:
+    void* aligned_alloc(size_t alignment, size_t size)
+
 ctypedef Lanes* LanesPtr
 ctypedef Frame* FramePtr
 ctypedef Lanes SixLanes[6]

@@ -97,11 +97,16 @@ def _sine_and_cosine(angle: Lanes, sine: LanesPtr, cosine: LanesPtr) -> cython.v
     rest: Lanes = (angle - half_turns * 3.1415926534682512) - half_turns * 1.2154201013012384e-10
     sign: Lanes = 1.0 - 2.0 * magnitude(half_turns - 2.0 * rounded(half_turns * 0.5))
     square: Lanes = rest * rest
+    # Two terms at a time, so that each step waits for half as many before it.
     odd: Lanes = inverse_factorial(21)
     even: Lanes = inverse_factorial(20)
     power: cython.int
-    for power in range(18, -1, -2):
-        odd = inverse_factorial(power + 1) - odd * square
-        even = inverse_factorial(power) - even * square
+    for power in range(16, -1, -4):
+        odd = odd * (square * square) + (
+            inverse_factorial(power + 1) - inverse_factorial(power + 3) * square
+        )
+        even = even * (square * square) + (
+            inverse_factorial(power) - inverse_factorial(power + 2) * square
+        )
     sine[0] = odd * (rest * sign)
     cosine[0] = even * sign

@@ -8,6 +8,7 @@ from cython.cimports.cpython.mem import PyMem_Free, PyMem_Malloc
 from cython.cimports.ik_solver_ros.kernel.algebra import (
     LANES,
     Frame,
+    aligned_alloc,
     frame_at,
     frame_in_lane,
     identity,
@@ -45,6 +46,7 @@ from cython.cimports.ik_solver_ros.kernel.structs import (
     Task,
 )
 from cython.cimports.ik_solver_ros.kernel.svd import decompose
+from cython.cimports.libc.stdlib import free
 
 from ik_solver_ros.kernel.constants import Array
 
@@ -85,7 +87,8 @@ class Mechanism:
         bare.position_weight = bare.orientation_weight = 1.0
         self.bare = bare
         groups: cython.int = SAMPLED_RESTARTS * SAMPLES_PER_RESTART // LANES
-        model.samples = cython.cast(SamplePtr, PyMem_Malloc(groups * cython.sizeof(Sample)))
+        size: cython.Py_ssize_t = groups * cython.sizeof(Sample)
+        model.samples = cython.cast(SamplePtr, aligned_alloc(64, size))
         if model.samples == cython.NULL:
             raise MemoryError
         arm = cython.declare(Arm)
@@ -94,7 +97,7 @@ class Mechanism:
 
     def __dealloc__(self) -> None:
         if self.model != cython.NULL:
-            PyMem_Free(self.model.samples)
+            free(self.model.samples)
             PyMem_Free(self.model)
 
     def forward(self, q: Array) -> Array:

@@ -31,32 +31,23 @@ from cython.cimports.ik_solver_ros.kernel.structs import (
     Arm,
     ArmPtr,
     Jobs,
-    ModelPtr,
     Options,
-    OptionsPtr,
     Outcome,
     OutcomePtr,
     PerJoint,
     StepRule,
-    TaskPtr,
 )
 from cython.cimports.libc.math import INFINITY
 
 from ik_solver_ros.kernel.constants import Array
 
 
-@cython.final
 @cython.cclass
 class Searcher:
     """An objective with a step rule and a budget. Constant once built, so threads may share it.
 
     An answer is the tuple (solved, q, position error, orientation error, iterations).
     """
-
-    objective: Objective
-    model: ModelPtr
-    task: TaskPtr
-    options: Options
 
     def __init__(
         self,
@@ -73,7 +64,7 @@ class Searcher:
         self.objective = objective
         self.model = objective.model
         self.task = cython.address(objective.task)
-        options: OptionsPtr = cython.address(self.options)
+        options = cython.declare(Options)
         options.rule = cython.cast(StepRule, rule)
         options.step_length, options.damping, options.plain = step_length, damping, plain
         options.restarts = restarts and not plain
@@ -86,6 +77,7 @@ class Searcher:
             upper = lower + self.model.dof
         for i in range(self.model.dof):
             options.lower[i], options.upper[i] = lower[i], upper[i]
+        self.options = options
 
     def solve(self, target: object, seed: object, trace: Any = None) -> Any:
         """Answer one target, or return None if an argument is not a sound float64 array.
@@ -93,35 +85,46 @@ class Searcher:
         The target is (4, 4), or (3,) for a position goal; the seed is (dof,), or None for
         mid-range. `trace` (max_iterations + 1, dof + 8) receives a row for each iteration.
         """
-        frame = cython.declare(Frame)
-        jobs = cython.declare(Jobs)
         outcome = cython.declare(Outcome)
         q = cython.declare(PerJoint)
-        dof: cython.int = self.model.dof
+        rows: cython.p_double = cython.NULL
+        if trace is not None:
+            rows = data_of(trace, (self.options.max_iterations + 1) * (self.model.dof + 8))
+        if not self.run(target, seed, rows, cython.address(outcome), q):
+            return None
+        return _answer(cython.address(outcome), self.model.dof, q)
+
+    def run(
+        self,
+        target: object,
+        seed: object,
+        trace: cython.p_double,
+        outcome: OutcomePtr,
+        q: cython.p_double,
+    ) -> cython.bint:
+        """`solve` for compiled callers. False if an argument is not sound."""
+        frame = cython.declare(Frame)
+        jobs = cython.declare(Jobs)
         values: cython.p_double = data_if_shaped(target, 4, 4)
         is_point: cython.bint = values == cython.NULL and self.task.kind == POSITION
         if is_point:
             values = data_if_shaped(target, 3, 0)
         if values == cython.NULL or not read_target(values, is_point, cython.address(frame)):
-            return None
+            return False
         jobs.seeds = self.model.middle
         if seed is not None:
-            jobs.seeds = joint_values(seed, dof)
+            jobs.seeds = joint_values(seed, self.model.dof)
             if jobs.seeds == cython.NULL:
-                return None
+                return False
         jobs.count, jobs.seed_stride = 1, 0
-        jobs.targets, jobs.outcomes = cython.address(frame), cython.address(outcome)
-        jobs.q = q
-        jobs.trace = cython.NULL
-        if trace is not None:
-            jobs.trace = data_of(trace, (self.options.max_iterations + 1) * (dof + 8))
+        jobs.targets, jobs.outcomes, jobs.q, jobs.trace = cython.address(frame), outcome, q, trace
         if self.options.timeout < INFINITY:
             # A caller who minds the time has other threads to run; for others it is not worth it.
             with cython.nogil:
                 search(self.model, self.task, cython.address(self.options), cython.address(jobs))
         else:
             search(self.model, self.task, cython.address(self.options), cython.address(jobs))
-        return _answer(cython.address(outcome), dof, q)
+        return True
 
     def solve_many(self, targets: Array, seeds: Array, q: Array, outcomes: Array) -> int:
         """Solve without the GIL. Returns -1, or the index of a target that is not sound.

@@ -131,8 +131,8 @@ def _add_up_rows(
     """Some rows of the lower triangle of J F J^T: few enough for their sums to fit in registers."""
     for row in range(first, end):
         for k in range(row + 1):
-            normal[6 * row + k] = 0.0
-    for i in range(dof):
+            normal[6 * row + k] = arm.jacobian[row] * arm.freedom[0] * arm.jacobian[k]
+    for i in range(1, dof):
         column: LanesPtr = arm.jacobian + 6 * i
         for row in range(first, end):
             weighted: Lanes = column[row] * arm.freedom[i]

@@ -4,6 +4,7 @@ from ik_solver_ros.kernel.algebra cimport Frame, LaneFrame, Lanes, LaneVec, Vec
 
 cdef enum:
     MAX_JOINTS = 256
+    PADDED_JOINTS = 268   # so that neighbouring arrays of lanes do not share cache sets
     JACOBIAN_SIZE = 1536  # 6 * MAX_JOINTS
     SAMPLES_PER_RESTART = 256
     SAMPLED_RESTARTS = 8
@@ -21,7 +22,7 @@ cdef enum StepRule:
     GRADIENT
 
 ctypedef double PerJoint[MAX_JOINTS]
-ctypedef Lanes LanesPerJoint[MAX_JOINTS]
+ctypedef Lanes LanesPerJoint[PADDED_JOINTS]
 
 # From one joint's frame to the next: move about or along z, turn by `turn`, shift, twist about x.
 cdef struct Link:
@@ -76,11 +77,11 @@ cdef struct Arm:
     Lanes distance_squared
     Lanes sine_squared     # of the angle still to turn
     Lanes cosine
-    Lanes q[MAX_JOINTS]
-    Lanes lower[MAX_JOINTS]
-    Lanes upper[MAX_JOINTS]
-    Lanes freedom[MAX_JOINTS]      # how readily each joint moves in a step; 0 holds it
-    Lanes step[MAX_JOINTS]
+    Lanes q[PADDED_JOINTS]
+    Lanes lower[PADDED_JOINTS]
+    Lanes upper[PADDED_JOINTS]
+    Lanes freedom[PADDED_JOINTS]      # how readily each joint moves in a step; 0 holds it
+    Lanes step[PADDED_JOINTS]
     Lanes jacobian[JACOBIAN_SIZE]  # weighted like `error`, column after column
 
 # J = sum over k of values[k] * outer(left[k], right[k]), largest value first.

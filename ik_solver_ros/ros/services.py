@@ -17,8 +17,9 @@ from ik_solver_ros.ros.joint_memory import JointMemory
 from ik_solver_ros.ros.messages import write_joints, write_pose, write_singularity
 from ik_solver_ros.ros.parameter_table import Parameters
 from ik_solver_ros.ros.requests import goal_of, with_options
+from ik_solver_ros.solver.direct import Result
 from ik_solver_ros.solver.goals import Goal
-from ik_solver_ros.solver.results import Result, Solutions, Status
+from ik_solver_ros.solver.results import Solutions, Status
 from ik_solver_ros.solver.solver import Solver, solve_if_easy
 from ik_solver_ros.srv import SolveFK, SolveIK
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from ik_solver_ros.kernel.constants import Array, GoalKind
 from ik_solver_ros.kernel.searcher import Searcher
+from ik_solver_ros.solver.direct import Result
 from ik_solver_ros.solver.problem import Answer, Problem
-from ik_solver_ros.solver.results import Result, Status, failure
+from ik_solver_ros.solver.results import Status
 from ik_solver_ros.solver.settings import DEFAULT_ITERATIONS
 
 _PROBE_ITERATIONS = 600
@@ -21,7 +22,7 @@ _ROUNDING = 1e-9
 def not_converged(problem: Problem, answer: Answer, reason: str) -> Result:
     """A failure of the search, which makes no claim about the target."""
     message = f"not converged: {reason}; {_remaining(problem, answer)}"
-    return failure(problem, answer, Status.NOT_CONVERGED, message)
+    return Result(problem, answer, Status.NOT_CONVERGED, message)
 
 
 def explain(problem: Problem, frame: Array, seed: Array, failed: Answer) -> Result:
@@ -50,12 +51,12 @@ def explain(problem: Problem, frame: Array, seed: Array, failed: Answer) -> Resu
         return limits_failure(problem, closest, beyond, f"the {what} was reached only")
     if not placed:
         message = f"out of reach: the closest position found is {_metres(position_error)} away"
-        return failure(problem, closest, Status.OUT_OF_REACH, message)
+        return Result(problem, closest, Status.OUT_OF_REACH, message)
     message = (
         "orientation unreachable: the position can be reached, but the closest orientation "
         f"found there is {_radians(orientation_error)} away"
     )
-    return failure(problem, closest, Status.ORIENTATION_UNREACHABLE, message)
+    return Result(problem, closest, Status.ORIENTATION_UNREACHABLE, message)
 
 
 def limits_failure(problem: Problem, closest: Answer, beyond: Array, lead: str) -> Result:
@@ -70,7 +71,7 @@ def limits_failure(problem: Problem, closest: Answer, beyond: Array, lead: str) 
         for name, i in zip(names, outside, strict=True)
     )
     message = f"joint limits: {lead} with {details}; inside them {_remaining(problem, closest)}"
-    return failure(problem, closest, Status.JOINT_LIMITS, message, names)
+    return Result(problem, closest, Status.JOINT_LIMITS, message, names)
 
 
 def joint_jump(problem: Problem, within: Answer, seed: Array, far: Array, allowed: float) -> Result:
@@ -82,7 +83,7 @@ def joint_jump(problem: Problem, within: Answer, seed: Array, far: Array, allowe
         f"joint jump: the solution found moves {jumping[0]} by {steps.max():.3g}, more than the "
         f"max_joint_step of {allowed:g}; within that step {_remaining(problem, within)}"
     )
-    return failure(problem, within, Status.JOINT_JUMP, message, jumping)
+    return Result(problem, within, Status.JOINT_JUMP, message, jumping)
 
 
 def _variant(problem: Problem, kind: GoalKind) -> Problem:

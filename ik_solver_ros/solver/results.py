@@ -7,8 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ik_solver_ros.kernel.constants import Array
-from ik_solver_ros.model.singularity import Singularity
-from ik_solver_ros.solver.problem import Answer, Problem
 
 
 class Status(IntEnum):
@@ -46,47 +44,6 @@ class Trace:
     error: Array
     smallest_singular_value: Array
     step_size: Array
-
-
-class Result:
-    """The answer to one target.
-
-    Attributes:
-        success: Whether `q` is inside the limits and within both tolerances.
-        q: (dof,). On failure the closest configuration found, position first, inside the limits.
-        position_error, orientation_error: Of `q`, in metres and radians.
-        status, message: How it ended, for a program and for a person.
-        joints: Those that a JOINT_LIMITS or JOINT_JUMP failure is due to.
-        trace: The iterations, if they were asked for.
-    """
-
-    # A success leaves these to the class, which keeps it cheap to build.
-    status = Status.SOLVED
-    message = "solved"
-    joints: tuple[str, ...] = ()
-    trace: Trace | None = None
-
-    def __init__(self, problem: Problem, answer: Answer) -> None:
-        self.success, self.q, self.position_error, self.orientation_error, self.iterations = answer
-        self._problem = problem
-        self._q_as_returned = self.q.tobytes()
-
-    @property
-    def singularity(self) -> Singularity:
-        """How near `q` is to a singularity for this kind of goal. Computed when it is read."""
-        return self._problem.gauge.measure(np.frombuffer(self._q_as_returned))
-
-    def __repr__(self) -> str:
-        return f"<Result {self.status.name}: {self.message}; q={self.q.round(4).tolist()}>"
-
-
-def failure(
-    problem: Problem, answer: Answer, status: Status, message: str, joints: tuple[str, ...] = ()
-) -> Result:
-    """A result that did not succeed."""
-    result = Result(problem, answer)
-    result.success, result.status, result.message, result.joints = False, status, message, joints
-    return result
 
 
 @dataclass(frozen=True, eq=False)

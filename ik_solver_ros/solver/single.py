@@ -7,8 +7,9 @@ import numpy as np
 from ik_solver_ros.kernel.constants import Array
 from ik_solver_ros.kernel.searcher import Searcher
 from ik_solver_ros.solver import diagnosis, null_space
+from ik_solver_ros.solver.direct import Result, as_answer
 from ik_solver_ros.solver.problem import Answer, Problem
-from ik_solver_ros.solver.results import Result, Trace, failure
+from ik_solver_ros.solver.results import Trace
 from ik_solver_ros.solver.settings import NullSpace
 
 
@@ -46,12 +47,6 @@ def conclude(
     return result
 
 
-def as_answer(result: Result) -> Answer:
-    """A result's numbers."""
-    errors = result.position_error, result.orientation_error
-    return result.success, result.q, *errors, result.iterations
-
-
 def step_bounds(problem: Problem, seed: Array, max_step: float) -> Array:
     """The limits (2, dof), narrowed to one step about the seed."""
     # Rounding must not carry a joint on the bound past the step.
@@ -85,4 +80,4 @@ def _without_jump(
     if far.success:
         # A seed far outside the limits leaves no configuration within the step.
         return diagnosis.joint_jump(problem, near, seed, far.q, max_step)
-    return failure(problem, near, far.status, far.message, far.joints)
+    return Result(problem, near, far.status, far.message, far.joints)

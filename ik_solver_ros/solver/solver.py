@@ -13,10 +13,11 @@ from ik_solver_ros.errors import InputError
 from ik_solver_ros.kernel.constants import Array, GoalKind
 from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.solver import batch, single
+from ik_solver_ros.solver.direct import DirectSolver, Result, as_answer
 from ik_solver_ros.solver.enumeration import Enumerator
 from ik_solver_ros.solver.goals import Goal, Target, as_goal
 from ik_solver_ros.solver.problem import Answer, Problem
-from ik_solver_ros.solver.results import BatchResult, PathResult, Result, Solutions, Status
+from ik_solver_ros.solver.results import BatchResult, PathResult, Solutions, Status
 from ik_solver_ros.solver.settings import (
     DEFAULT_ITERATIONS,
     SLOW_RULE_ITERATIONS,
@@ -31,7 +32,7 @@ _MAX_ITERATIONS = 10**7
 _KEPT_GOALS = 32
 
 
-class Solver:
+class Solver(DirectSolver):
     """Inverse kinematics for one chain. It keeps no state between calls, so the same input gives
     the same bits; threads may share it, and it can be pickled.
 
@@ -98,8 +99,8 @@ class Solver:
         )
         self.__setstate__((chain, settings))
 
-    def __getstate__(self) -> tuple[Chain, Settings]:
-        return self.chain, self._settings
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.chain,), (self.chain, self._settings)
 
     def __setstate__(self, state: tuple[Chain, Settings]) -> None:
         self.chain, self._settings = chain, settings = state
@@ -114,33 +115,7 @@ class Solver:
             and settings.null_space is NullSpace.NONE
             and settings.max_joint_step == math.inf
         )
-
-    def solve(
-        self,
-        target: Target,
-        seed: ArrayLike | None = None,
-        *,
-        max_joint_step: float | None = None,
-        trace: bool = False,
-    ) -> Result:
-        """Solve for a (4, 4) pose, a position (3,) or a goal, in the chain's base frame.
-
-        A seed (dof,) near a solution gets that solution; the default seed is mid-range.
-        `max_joint_step` replaces the solver's own, and `trace` records the iterations.
-        """
-        if self._direct and max_joint_step is None and not trace:
-            # The kernel checks ordinary arrays itself, and returns None for anything else.
-            problem = self._pose
-            answer = problem.searcher.solve(target, seed)
-            if answer is None:
-                problem = self._position
-                answer = problem.searcher.solve(target, seed)
-            if answer is not None:
-                if answer[0]:
-                    return Result(problem, answer)
-                frame = as_goal(target).frame
-                return single.conclude(problem, frame, self._seed(seed), answer, math.inf)
-        return self._solve(as_goal(target), self._seed(seed), self._step(max_joint_step), trace)
+        self._go_direct((self._pose, self._position) if self._direct else None)
 
     def solve_batch(
         self, targets: batch.Targets, seeds: ArrayLike | None = None, *, threads: int | None = None
@@ -164,7 +139,7 @@ class Solver:
         else:
             each = np.broadcast_to(starts, (len(given), self.chain.dof))
             results = (self.solve(target, seed) for target, seed in zip(given, each, strict=True))
-            table = batch.tabulate(list(map(single.as_answer, results)), self.chain.dof)
+            table = batch.tabulate(list(map(as_answer, results)), self.chain.dof)
         return BatchResult(*_columns(*table))
 
     def solve_path(
@@ -184,8 +159,8 @@ class Solver:
         answers: list[Answer] = []
         first_failure, status, message = None, Status.SOLVED, "solved"
         for index, target in enumerate(batch.read_targets(targets)):
-            result = self._solve(as_goal(target), q, step, False)
-            answers.append(single.as_answer(result))
+            result = self._solve_any(target, q, step, False, None)
+            answers.append(as_answer(result))
             if result.success:
                 q, step = result.q, DEFAULT_PATH_STEP if asked == math.inf else asked
             elif first_failure is None:
@@ -245,17 +220,23 @@ class Solver:
             return self._settings.max_joint_step
         return checks.as_limit(max_joint_step, "max_joint_step")
 
-    def _solve(self, goal: Goal, seed: Array, max_step: float, trace: bool) -> Result:
-        problem = self._problem(goal)
-        rows = single.trace_buffer(problem) if trace else None
+    def _solve_any(
+        self, target: Any, seed: Any, max_joint_step: Any, trace: Any, searched: Answer | None
+    ) -> Result:
+        goal, start, max_step = as_goal(target), self._seed(seed), self._step(max_joint_step)
+        problem, rows = self._problem(goal), None
         if self._settings.method is Method.CLOSED_FORM:
-            answer, rows = self._nearest_closed_form(problem, goal.frame, seed), None
-        else:
-            answer = problem.searcher.solve(goal.frame, seed, rows)
-        result = single.conclude(problem, goal.frame, seed, answer, max_step)
-        if rows is not None:
-            result.trace = single.read_trace(problem, rows, answer[4])
-        return result
+            searched = self._nearest_closed_form(problem, goal.frame, start)
+        elif trace:
+            rows = single.trace_buffer(problem)
+        answer = searched or problem.searcher.solve(goal.frame, start, rows)
+        result = single.conclude(problem, goal.frame, start, answer, max_step)
+        if rows is None:
+            return result
+        verdict = result.status, result.message, result.joints
+        return Result(
+            problem, as_answer(result), *verdict, single.read_trace(problem, rows, answer[4])
+        )
 
     def _nearest_closed_form(self, problem: Problem, frame: Array, seed: Array) -> Answer:
         enumerator = self._enumerator(problem)

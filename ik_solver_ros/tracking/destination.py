@@ -16,9 +16,10 @@ from cython.cimports.ik_solver_ros.kernel.algebra import (
 )
 from cython.cimports.ik_solver_ros.kernel.descent import descend, descend_position_first, is_closer
 from cython.cimports.ik_solver_ros.kernel.mechanism import set_bounds
-from cython.cimports.ik_solver_ros.kernel.residual import aim, report
+from cython.cimports.ik_solver_ros.kernel.residual import aim, evaluate, report
 from cython.cimports.ik_solver_ros.kernel.steps import damped_step, favour_agile_joints
 from cython.cimports.ik_solver_ros.kernel.structs import ArmPtr, ModelPtr, Outcome, PerJoint
+from cython.cimports.ik_solver_ros.tracking.course import is_outrun
 from cython.cimports.ik_solver_ros.tracking.structs import MotionPtr
 from cython.cimports.libc.math import INFINITY, sin
 
@@ -43,11 +44,18 @@ def retarget(
     if motion.has_target and moved == 0.0:
         return
     follows: cython.bint = motion.has_target and moved < CONTINUOUS * CONTINUOUS
+    gap: cython.double = motion.ticks_since_move * motion.period
+    timely: cython.bint = follows and anticipate and 0.0 < gap <= LONGEST_GAP
+    # Joints that are outrun take the solution nearest to them, so the arm passes straight through
+    # a singularity that the exact path would only graze, flipping the wrist.
+    outrun: cython.bint = timely and motion.at_destination.solved and is_outrun(motion, arm)
+    motion.target = target[0]
+    motion.on_course = timely and _measure_twist(motion, arm, gap) and outrun
     start = cython.declare(PerJoint)
     for i in range(model.dof):
         start[i] = motion.destination[i] if follows else motion.q[i]
-        motion.destination[i] = clamp(start[i], model.lower[i], model.upper[i])
-    motion.target = target[0]
+        origin: cython.double = motion.q[i] if motion.on_course else start[i]
+        motion.destination[i] = clamp(origin, model.lower[i], model.upper[i])
     motion.has_target = True
     motion.swinging = motion.swinging and follows
 
@@ -56,15 +64,15 @@ def retarget(
     report(motion.task, arm, 0, cython.address(motion.at_destination))
     if motion.at_destination.solved:
         _adopt(motion, arm, 0)
-        if motion.avoids_limits or motion.has_rest:
+        if (motion.avoids_limits or motion.has_rest) and not motion.on_course:
             _use_null_space(motion, arm, start)
     else:
         motion.at_destination.position_error = INFINITY
         motion.improvements_left = IMPROVEMENTS
         improve(motion, arm)
 
-    gap: cython.double = motion.ticks_since_move * motion.period
-    if follows and anticipate and 0.0 < gap <= LONGEST_GAP:
+    motion.on_course &= motion.at_destination.solved
+    if timely:
         _estimate_drift(motion, start, gap)
     else:
         forget_drift(motion)
@@ -101,6 +109,9 @@ def forget_drift(motion: MotionPtr) -> cython.void:
     """Treat the destination as standing still."""
     for i in range(motion.model.dof):
         motion.drift[i] = motion.raw_drift[i] = 0.0
+    for row in range(6):
+        motion.twist[row] = 0.0
+    motion.on_course = False
 
 
 @cython.cfunc
@@ -207,3 +218,18 @@ def _estimate_drift(motion: MotionPtr, before: cython.p_double, gap: cython.doub
     trust: cython.double = clamp(1.25 * agreement / squared, 0.0, 1.0)
     for i in range(motion.model.dof):
         motion.drift[i] = trust * motion.raw_drift[i]
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _measure_twist(motion: MotionPtr, arm: ArmPtr, gap: cython.double) -> cython.bint:
+    """Set the target's velocity since the last destination. True if it agrees with the last."""
+    _load(motion, arm)
+    evaluate(motion.model, motion.task, arm)
+    agreement: cython.double = 0.0
+    for row in range(6):
+        latest: cython.double = lane(arm.error[row], 0) / gap
+        agreement += latest * (motion.twist[row] - 0.4 * latest)
+        motion.twist[row] = latest
+    return agreement > 0.0

@@ -7,6 +7,7 @@ import cython
 from cython.cimports.ik_solver_ros.kernel.algebra import Frame, Vec, clamp, identity, lane, vec
 from cython.cimports.ik_solver_ros.kernel.residual import aim, evaluate_at
 from cython.cimports.ik_solver_ros.kernel.structs import POSE, ArmPtr, ModelPtr, PerJoint, Task
+from cython.cimports.ik_solver_ros.tracking.course import hold_course
 from cython.cimports.ik_solver_ros.tracking.structs import MotionPtr
 from cython.cimports.libc.math import INFINITY, floor, isfinite, sqrt
 
@@ -57,7 +58,12 @@ def travel(
             drift[i] *= share
 
     _nearest_in_window(motion, drift, way, pace, least, most, wanted)
+    if motion.on_course and speed_share == 1.0:
+        for i in range(dof):
+            wanted[i] = clamp(wanted[i], least[i], most[i])
+        hold_course(motion, arm, least, most, wanted)
     if capped:
+        _evaluate_speeds(motion, arm)
         share = _share_within_tool_speeds(motion, arm, wanted)
         for i in range(dof):
             wanted[i] *= share

@@ -129,9 +129,12 @@ def _pursue(motion: MotionPtr, arm: ArmPtr, fastest_pace: cython.double) -> cyth
         improve(motion, arm)
     arrived: cython.bint = not searching
     furthest: cython.double = 0.0
+    # When the next target is overdue, this one may be the last.
+    overdue: cython.bint = ticks >= motion.ticks_between_moves
+    motion.on_course &= not overdue
     for i in range(motion.model.dof):
-        if ticks >= motion.ticks_between_moves:
-            motion.drift[i] = 0.0  # The next target is overdue, so this one may be the last.
+        if overdue:
+            motion.drift[i] = 0.0
         # The drift itself covers one tick's worth, and the way is what is left.
         way[i] = motion.destination[i] + motion.drift[i] * (ticks - 1) * motion.period - motion.q[i]
         if abs(way[i]) < ARRIVED * (1.0 + abs(motion.q[i])):

@@ -32,5 +32,7 @@ cdef struct Motion:
     long ticks_between_moves
     double drift[MAX_JOINTS]
     double raw_drift[MAX_JOINTS]
+    double twist[6]        # the target's own velocity, weighted like an error
+    bint on_course         # the target moves steadily, and the joints are outrun
 
 ctypedef Motion* MotionPtr

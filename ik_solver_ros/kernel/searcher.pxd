@@ -1,0 +1,12 @@
+from ik_solver_ros.kernel.mechanism cimport Objective
+from ik_solver_ros.kernel.structs cimport ModelPtr, Options, OutcomePtr, TaskPtr
+
+cdef class Searcher:
+    cdef Objective objective
+    cdef ModelPtr model
+    cdef TaskPtr task
+    cdef Options options
+
+    cdef bint run(
+        self, object target, object seed, double* trace, OutcomePtr outcome, double* q
+    ) noexcept
