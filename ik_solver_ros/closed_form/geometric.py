@@ -116,7 +116,8 @@ class GeometricSolver:
         """Fill `found`, with its joints in `order`, and return the slide's travel."""
         lines = cython.declare(SixLines)
         length: cython.double = self.objective.model.length
-        found.count, found.precision.slack, found.precision.doubtful = 0, self.slack, False
+        found.count, found.precision.doubtful = 0, False
+        found.precision.slack, found.precision.blur = self.slack, 0.0
         target.origin = target.origin * (1.0 / length)
         travel: cython.double = 0.0
         if self.slide >= 0:

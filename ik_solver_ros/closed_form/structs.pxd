@@ -15,6 +15,7 @@ cdef struct Line:
 
 cdef struct Precision:
     double slack      # how far the real arm may depart from the ideal structure
+    double blur       # how far that may have moved an angle found so far
     bint doubtful     # an angle was free, or two roots nearly met
 
 cdef enum:

@@ -44,8 +44,9 @@ def angle_between(axis: Vec, start: Vec, end: Vec, precision: PrecisionPtr) -> V
     cosine: cython.double = start.dot(end)
     sine: cython.double = axis.dot(start.cross(end))
     size: cython.double = sqrt(cosine * cosine + sine * sine)
-    if sqrt(size) < 1e-5 + 16.0 * precision.slack:
+    if sqrt(size) < 1e-5 + 16.0 * precision.slack + precision.blur:
         precision.doubtful = True
+    _blur(precision, sqrt(size))
     if size == 0.0:
         return vec(1.0, 0.0, 1.0)
     return vec(cosine / size, sine / size, 1.0)
@@ -55,7 +56,7 @@ def wave_roots(wave: Vec, roots: AnglePtr, precision: PrecisionPtr) -> cython.in
     """Write the angles at which a wave is zero and return their count: none, or two."""
     amplitude: cython.double = sqrt(wave.x * wave.x + wave.y * wave.y)
     clearance: cython.double = amplitude - abs(wave.z)
-    if abs(clearance) <= 1e-10 + 2.0 * precision.slack:
+    if abs(clearance) <= 1e-10 + 2.0 * precision.slack + amplitude * precision.blur:
         precision.doubtful = True
     elif not clearance > 0.0:
         return 0
@@ -66,6 +67,7 @@ def wave_roots(wave: Vec, roots: AnglePtr, precision: PrecisionPtr) -> cython.in
     # The roots lie to either side of the wave's crest.
     along: cython.double = min(abs(wave.z), amplitude - precision.slack) / amplitude
     across: cython.double = sqrt(1.0 - along * along) / amplitude
+    _blur(precision, across * amplitude * amplitude)
     along = (-along if wave.z > 0.0 else along) / amplitude
     roots[0] = vec(wave.x * along - wave.y * across, wave.y * along + wave.x * across, 1.0)
     roots[1] = vec(wave.x * along + wave.y * across, wave.y * along - wave.x * across, 1.0)
@@ -91,6 +93,15 @@ def match_waves(
     else:
         count = _match_by_quartic(first, second, pairs, precision)
     return count
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _blur(precision: PrecisionPtr, slope: cython.double) -> cython.void:
+    """Note an angle that was read off an equation with this slope."""
+    precision.blur = max(precision.blur, precision.slack / (slope + 1e-300))
 
 
 @cython.cfunc
@@ -179,6 +190,10 @@ def _match_by_quartic(
         s: cython.double = -2.0 * roots[k] / spread
         a: Vec = vec(missed.x * c - missed.y * s, missed.y * c + missed.x * s, 1.0)
         b: Vec = vec(cos_b.dot(a), sin_b.dot(a), 0.0)
+        # How fast the unit-circle equation changes with a, and how much b magnifies that.
+        onward: Vec = vec(-a.y, a.x, 0.0)
+        rates: Vec = vec(cos_b.dot(onward), sin_b.dot(onward), 0.0)
+        _blur(precision, abs(b.dot(rates)) * _independence(second) / (1.0 + sqrt(rates.squared())))
         pairs[2 * k] = a
         pairs[2 * k + 1] = b * (1.0 / sqrt(b.squared())) + vec(0.0, 0.0, 1.0)
     return count

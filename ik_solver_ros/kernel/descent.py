@@ -91,13 +91,13 @@ def descend_position_first(
 
 def is_closer(task: TaskPtr, a: OutcomePtr, b: OutcomePtr, margin: cython.double) -> cython.bint:
     """Whether `a` beats `b`: by position, or with as good a position by `margin` radians."""
+    slack: cython.double = max(task.position_tolerance, 1e-10)
     closer: cython.bint = a.orientation_error < b.orientation_error - margin
     if a.solved != b.solved:
         closer = a.solved
-    elif max(a.position_error, b.position_error) > task.position_tolerance and (
-        min(a.position_error, b.position_error) <= task.position_tolerance
-        or abs(a.position_error - b.position_error) > task.position_tolerance
-    ):
+    elif (a.position_error <= slack) != (b.position_error <= slack) or abs(
+        a.position_error - b.position_error
+    ) > slack:
         closer = a.position_error < b.position_error
     return closer
 

@@ -106,10 +106,12 @@ def _placed(
     if model.periodic[joint]:
         if abs(value - seed) > M_PI:
             value += 2.0 * M_PI * floor((seed - value) / (2.0 * M_PI) + 0.5)
-        if value < lower - SAME:
-            value += 2.0 * M_PI * ceil((lower - SAME - value) / (2.0 * M_PI))
-        elif value > upper + SAME:
-            value -= 2.0 * M_PI * ceil((value - upper - SAME) / (2.0 * M_PI))
+        # With no turn inside the limits, the one that misses them least.
+        margin: cython.double = max(SAME, M_PI - 0.5 * (upper - lower))
+        if value < lower - margin:
+            value += 2.0 * M_PI * ceil((lower - margin - value) / (2.0 * M_PI))
+        elif value > upper + margin:
+            value -= 2.0 * M_PI * ceil((value - upper - margin) / (2.0 * M_PI))
     placed: cython.double = clamp(value, lower, upper)
     return placed
 

@@ -73,7 +73,7 @@ def read(root: Element) -> tuple[list[str], list[Joint]]:
     reduced = Element("robot", name="robot")
     for link in links:
         SubElement(reduced, "link", name=_name(link))
-    reduced.extend(_reduced_joint(joint) for joint in joints)
+    reduced.extend([_reduced_joint(joint) for joint in joints])
     parsed = ParsedRobot.from_xml_string(tostring(reduced))
     pairs = zip(parsed.joints, joints, strict=True)
     return [link.name for link in parsed.links], [_joint(*pair) for pair in pairs]

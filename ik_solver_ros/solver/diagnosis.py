@@ -43,7 +43,7 @@ def explain(problem: Problem, frame: Array, seed: Array, failed: Answer) -> Resu
     if max(position_error / problem.chain.length, orientation_error) < _ROUNDING:
         return not_converged(problem, closest, "the tolerance is finer than rounding allows")
 
-    placed = position_error <= settings.position_tolerance
+    placed = position_error <= max(settings.position_tolerance, _ROUNDING * problem.chain.length)
     what, beyond = "target", _beyond_limits(standard, frame, q)
     if beyond is None and not placed and problem.kind in (GoalKind.POSE, GoalKind.AXIS):
         what, beyond = "position", _beyond_limits(placing, frame, q)

@@ -118,7 +118,7 @@ def as_answer(result: Result) -> Answer:
 
 @cython.cclass
 class DirectSolver:
-    """The base of `Solver`: it takes plain arrays straight to the kernel, and passes on the rest."""
+    """The base of `Solver`: takes plain arrays straight to the kernel, and passes on the rest."""
 
     _problems_by_kind: Any
     _pose_search: Searcher

@@ -1,0 +1,1 @@
+"""Speed and quality beside other solvers. Run one with `./run benchmark NAME`."""

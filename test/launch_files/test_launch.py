@@ -1,0 +1,130 @@
+"""The real launch files, from a colcon install space."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+pytest.importorskip("launch_pytest", reason="launch_pytest is not installed; PyPI does not have it")
+pytest.importorskip("launch_ros", reason="launch_ros is not installed; PyPI does not have it")
+
+import launch_pytest
+from ament_index_python.packages import get_package_share_directory, get_packages_with_prefixes
+from geometry_msgs.msg import Point, PointStamped
+from launch import LaunchDescription
+from launch.actions import GroupAction, IncludeLaunchDescription, RegisterEventHandler
+from launch.event_handlers import OnProcessExit
+from launch.launch_description_sources import PythonLaunchDescriptionSource
+from launch_ros.actions import PushRosNamespace
+from rcl_interfaces.srv import GetParameters
+from sensor_msgs.msg import JointState
+
+from ik_solver_ros import Chain, make_pose
+from ik_solver_ros.msg import ArmStatus
+from ik_solver_ros.ros.client import ik_request
+from support import robots
+from support.graph import UR5E_HOME, Remote, stamped
+from support.oracle import errors
+from support.plant import Plant
+
+PACKAGES = get_packages_with_prefixes()
+if "ik_solver_ros" not in PACKAGES:
+    pytest.skip("the package is not in a sourced colcon workspace", allow_module_level=True)
+
+SHARE = Path(get_package_share_directory("ik_solver_ros"))
+UR5E = Chain.from_urdf("ur5e")
+
+
+def include(name, **arguments):
+    source = PythonLaunchDescriptionSource(str(SHARE / "launch" / f"{name}.launch.py"))
+    return IncludeLaunchDescription(source, launch_arguments=arguments.items())
+
+
+@pytest.fixture
+def exits():
+    return []
+
+
+def described(ros, exits, *actions):
+    record = OnProcessExit(on_exit=lambda event, _: exits.append(event.returncode))
+    group = GroupAction([PushRosNamespace(ros.namespace), *actions])
+    return LaunchDescription(
+        [RegisterEventHandler(record), group, launch_pytest.actions.ReadyToTest()]
+    )
+
+
+def ready(ros, namespace=""):
+    node = Remote(ros, f"{ros.namespace}{namespace}/ik_solver")
+    ros.until(lambda: node.statuses)
+    return node
+
+
+@launch_pytest.fixture
+def demo(ros, exits):
+    publisher = str("robot_state_publisher" in PACKAGES)
+    return described(
+        ros, exits, include("demo", urdf="panda", rviz="false", robot_state_publisher=publisher)
+    )
+
+
+@pytest.mark.launch(fixture=demo)
+def test_the_headless_demo_answers_follows_and_shuts_down_cleanly(ros, exits):
+    node, arm = ready(ros), Chain.from_urdf("panda")
+    states = ros.listen(JointState, "joint_states")
+    target = make_pose((0, 0.05, -0.05)) @ arm.forward(ros.more(states, 1)[0].position)
+    assert node.solve(ik_request(target)).success
+    node.move(stamped(target))
+    assert np.max(errors(arm.forward(ros.more(states, 1)[-1].position), target)) <= 1e-5
+    yield
+    assert set(exits) == {0}
+
+
+@launch_pytest.fixture
+def two_arms(ros, exits):
+    shared = {
+        "robot_description": robots.two_arms(),
+        "output": "simulated",
+        "joint_states_topic": f"{ros.namespace}/joint_states",
+    }
+    arms = [
+        GroupAction([include("ik_solver", namespace=side, tip_link=f"{side}_l4", **shared)])
+        for side in ("left", "right")
+    ]
+    return described(ros, exits, *arms)
+
+
+@pytest.mark.launch(fixture=two_arms)
+def test_two_arms_in_two_namespaces(ros, exits):
+    for side, y in (("left", 0.3), ("right", -0.3)):
+        assert (
+            ready(ros, f"/{side}").move(PointStamped(point=Point(x=0.4, y=y, z=0.7))).tip_link
+            == f"{side}_l4"
+        )
+    states = ros.more(ros.listen(JointState, "joint_states"), 50)
+    owners = {frozenset(name.split("_")[0] for name in state.name) for state in states}
+    assert owners == {frozenset(["left"]), frozenset(["right"])}
+    yield
+    assert exits == [0, 0]
+
+
+@launch_pytest.fixture
+def with_controller_file(ros, exits):
+    file = str(SHARE / "config" / "ros2_control.yaml")
+    return described(
+        ros, exits, include("ik_solver", urdf="ur5e", params_file=file, tip_link="wrist_3_link")
+    )
+
+
+@pytest.mark.launch(fixture=with_controller_file)
+def test_only_the_arguments_that_are_set_override_the_parameter_file(ros):
+    node, plant = ready(ros), Plant(ros, UR5E.joint_names, UR5E_HOME, "joint_trajectory")
+    request = GetParameters.Request(names=["output", "base_link", "tip_link"])
+    values = ros.call(GetParameters, f"{node.name}/get_parameters", request).values
+    assert [value.string_value for value in values] == [
+        "joint_trajectory",
+        "base_link",
+        "wrist_3_link",
+    ]
+    node.until_status(ArmStatus.IDLE)
+    node.move(stamped(UR5E.forward(np.add(UR5E_HOME, 0.1))))
+    np.testing.assert_allclose(ros.more(plant.commands, 1)[-1], np.add(UR5E_HOME, 0.1), atol=1e-4)

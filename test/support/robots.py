@@ -1,0 +1,131 @@
+"""Robots for tests: written in code, random, or the real ones that IK_SOLVER_ROBOTS lists."""
+
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from ik_solver_ros import Chain, bundled_robots
+
+ROOT = Path(__file__).resolve().parents[2]
+HALF_PI = np.pi / 2
+
+
+def words(values):
+    return values if isinstance(values, str) else " ".join(repr(float(v)) for v in values)
+
+
+def joint(
+    kind="revolute", xyz=(0, 0, 0), axis=(0, 0, 1), rpy=(0, 0, 0), limits=(-3, 3), speed=2, extra=""
+):
+    """The type and body of a joint. None leaves an element out."""
+    body = f'<origin xyz="{words(xyz)}" rpy="{words(rpy)}"/>'
+    if axis is not None:
+        body += f'<axis xyz="{words(axis)}"/>'
+    if limits is not None and kind != "fixed":
+        body += f'<limit lower="{limits[0]}" upper="{limits[1]}" velocity="{speed}" effort="1"/>'
+    return kind, body + extra
+
+
+def fixed(xyz=(0, 0, 0), rpy=(0, 0, 0)):
+    return joint("fixed", xyz, None, rpy)
+
+
+def branch(joints, parent="base", prefix=""):
+    """Links l1, l2... and joints j1, j2... in a row below a parent."""
+    parts = []
+    for i, (kind, body) in enumerate(joints, 1):
+        child = f"{prefix}l{i}"
+        parts.append(
+            f'<link name="{child}"/>\n<joint name="{prefix}j{i}" type="{kind}">'
+            f'<parent link="{parent}"/><child link="{child}"/>{body}</joint>\n'
+        )
+        parent = child
+    return "".join(parts)
+
+
+def urdf(*joints, extra=""):
+    return f'<robot name="test">\n<link name="base"/>\n{branch(joints)}{extra}</robot>'
+
+
+def chain(*joints, **options):
+    return Chain.from_urdf(urdf(*joints), **options)
+
+
+def six_joint_arm(scale=1.0, **changes):
+    """An elbow arm with a spherical wrist."""
+    steps = [(0, 0, 0.3), (0.05, 0, 0.1), (0.4, 0, 0), (0.3, 0, 0.04), (0.1, 0, 0), (0.08, 0, 0)]
+    axes = [(0, 0, 1), (0, 1, 0), (0, 1, 0), (1, 0, 0), (0, 1, 0), (1, 0, 0)]
+    joints = [
+        joint(xyz=np.multiply(s, scale), axis=a, **changes)
+        for s, a in zip(steps, axes, strict=True)
+    ]
+    return [*joints, fixed((0.05 * scale, 0, 0))]
+
+
+def two_arms():
+    """Two three-joint arms, each with a finger, and a head."""
+    arms = "".join(
+        branch(
+            [
+                joint(xyz=(0, side, 0.5)),
+                joint(xyz=(0.1, 0, 0), axis=(0, 1, 0)),
+                joint(xyz=(0.3, 0, 0), axis=(0, 1, 0)),
+                fixed((0.3, 0, 0)),
+                joint("prismatic", limits=(0.01, 0.04)),
+            ],
+            prefix=prefix,
+        )
+        for prefix, side in (("left_", 0.2), ("right_", -0.2))
+    )
+    return urdf(joint(xyz=(0, 0, 0.8)), extra=arms)
+
+
+def random_urdf(
+    rng, count, kinds=("revolute", "revolute", "continuous", "prismatic"), mimics=False
+):
+    joints = []
+    for i in range(count):
+        kind = rng.choice(kinds)
+        reach = 0.4 if kind == "prismatic" else 3.0
+        limits = (-rng.uniform(0.3, 1) * reach, rng.uniform(0.3, 1) * reach)
+        extra = ""
+        if mimics and i and rng.random() < 0.2:
+            extra = (
+                f'<mimic joint="j{rng.integers(i) + 1}" multiplier="{rng.choice([-1, 0.5, 2])}"/>'
+            )
+        place = {
+            "xyz": rng.uniform(-0.3, 0.3, 3),
+            "axis": rng.normal(size=3),
+            "rpy": rng.uniform(-3, 3, 3),
+        }
+        joints.append(joint(kind, **place, limits=limits, speed=rng.uniform(0.5, 3), extra=extra))
+    return urdf(*joints, fixed(rng.uniform(-0.2, 0.2, 3), rng.uniform(-3, 3, 3)))
+
+
+def draw(arm, count, seed=0):
+    lower = np.where(np.isfinite(arm.lower), arm.lower, -np.pi)
+    upper = np.where(np.isfinite(arm.upper), arm.upper, np.pi)
+    return np.random.default_rng(seed).uniform(lower, upper, (count, arm.dof))
+
+
+def _listed():
+    """IK_SOLVER_ROBOTS names a JSON list of {name, file, base, tip, dof}."""
+    if not os.environ.get("IK_SOLVER_ROBOTS"):
+        return []
+    manifest = Path(os.environ["IK_SOLVER_ROBOTS"])
+    entries = json.loads(manifest.read_text())
+    return [entry | {"file": manifest.parent / entry["file"]} for entry in entries]
+
+
+REAL = _listed()
+# Each is the arguments of Chain.from_urdf.
+EVERY_ROBOT = [
+    *(
+        pytest.param((ROOT / "urdf" / f"{name}.urdf", None, None), id=name)
+        for name in bundled_robots()
+    ),
+    *(pytest.param((e["file"], e["base"], e["tip"]), id=f"real-{e['name']}") for e in REAL),
+]
