@@ -79,7 +79,8 @@ class Page:
         """Where a browser's camera points at first."""
         camera = self._server.initial_camera
         camera.look_at = tuple(point)
-        camera.position = tuple(point + self._chain.length * np.array([0.8, -1.0, 0.45]))
+        camera.position = tuple(point + self._chain.length * np.array([0.75, -1.25, 0.5]))
+        camera.fov = 0.8
 
     def take_drag(self) -> Array | None:
         """The (4, 4) pose that the target was dragged to since the last call, if it was."""

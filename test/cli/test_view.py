@@ -24,6 +24,7 @@ from support.graph import UR5E_HOME
 from support.plant import Plant
 
 UR5E = Chain.from_urdf("ur5e")
+MIDDLE = np.array([500, 300])
 FLAGS = [
     "--use-angle=swiftshader",
     "--enable-unsafe-swiftshader",
@@ -67,28 +68,28 @@ def fields(page):
     return page.eval_on_selector_all("input, textarea", "all => all.map(each => each.value)")
 
 
-def upward_arrow(page):
-    """A pixel on the blue arrow of the handle, once that is drawn."""
+def blue_arrow(page):
+    """From the middle of the page, where the handle is, down to the head of its z arrow."""
     from PIL import Image
 
-    red, green, blue = np.asarray(Image.open(io.BytesIO(page.screenshot())).convert("RGB"), int)[
-        :300, 480:520
-    ].T
-    columns, rows = np.nonzero((blue > 200) & (red < 90) & (green < 110))
-    return len(rows) > 20 and (480 + float(np.median(columns)), float(rows.min() + 12))
+    picture = np.asarray(Image.open(io.BytesIO(page.screenshot())).convert("RGB"), int)
+    red, _, blue = picture[MIDDLE[1] : MIDDLE[1] + 200, MIDDLE[0]].T
+    below = np.flatnonzero((red < 90) & (blue > 200))
+    return [0, below[-1] - 10] if len(below) and below[-1] > 70 else None
 
 
 def test_dragging_the_target_moves_the_arm(ros, browser):
     node, states = ros.simulate(), ros.listen(JointState, "joint_states")
     page = open_page(ros, browser, serve(ros, "--attach", node.name)[1])
-    x, y = ros.until(lambda: upward_arrow(page))
-    page.mouse.move(x, y, steps=2)
+    arrow = np.array(ros.until(lambda: blue_arrow(page)), float)
+    page.mouse.move(*(MIDDLE + arrow), steps=2)
     page.mouse.down()
-    page.mouse.move(x, y - 60, steps=4)
+    page.mouse.move(*(MIDDLE + 1.6 * arrow), steps=4)
     page.mouse.up()
 
     def moved():
-        return UR5E.forward(states[-1].position)[:3, 3] - UR5E.forward(UR5E_HOME)[:3, 3]
+        """In the tool's frame as it was at first."""
+        return (np.linalg.inv(UR5E.forward(UR5E_HOME)) @ UR5E.forward(states[-1].position))[:3, 3]
 
     ros.until(lambda: np.linalg.norm(moved()) > 0.05)
     node.until_status(ArmStatus.REACHED)

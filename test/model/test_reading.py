@@ -143,7 +143,11 @@ def test_moveit_limits_narrow_and_never_widen(encoding, tmp_path):
     text = """default_velocity_scaling_factor: 0.1
 joint_limits:
   j1: {min_position: -1, max_position: 9, has_velocity_limits: true, max_velocity: 5e-1}
-  j2: {has_velocity_limits: false, max_velocity: 0.1, has_acceleration_limits: true, max_acceleration: 2}
+  j2:
+    has_velocity_limits: false
+    max_velocity: 0.1
+    has_acceleration_limits: true
+    max_acceleration: 2
 """
     (tmp_path / "limits.yaml").write_text(text, encoding=encoding)
     arm = chain(joint(), joint(), joint_limits=tmp_path / "limits.yaml")
