@@ -28,7 +28,11 @@ def generate(root: Path, work: Path, prefix: Path) -> Path:
     if same_ros and all(path.stat().st_mtime <= stamp.stat().st_mtime for path in inputs):
         return staged
     shutil.rmtree(work, ignore_errors=True)
-    work.mkdir(parents=True)
+    # CMake refuses include folders below its source folder, which is where ./run keeps .venv.
+    for path in [*inputs, root / "package.xml"]:
+        copy = work / "source" / path.relative_to(root)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(path, copy)
 
     environment = dict(os.environ)
     for name, folders in {
@@ -43,7 +47,7 @@ def generate(root: Path, work: Path, prefix: Path) -> Path:
     environment["PATH"] += os.pathsep + str(Path(sys.executable).parent)
 
     configure = [
-        f"-S{root}",
+        f"-S{work / 'source'}",
         f"-B{work / 'cmake'}",
         "-Wno-dev",
         "-DBUILD_TESTING=OFF",
