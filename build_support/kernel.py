@@ -75,6 +75,10 @@ def _run_cython(root: Path, module: str, work: Path, shared: list[Path]) -> None
     if _is_stale(product, [root / source, *shared]):
         directives = ",".join(f"{key}={value}" for key, value in DIRECTIVES.items())
         command = [sys.executable, "-m", "cython", "--cplus", "-X", directives, "-I", "."]
-        if subprocess.run([*command, "-o", str(product), str(source)], cwd=root).returncode:
+        # Shown only on failure: Cython 3.0 warns of every annotation that a .pxd also declares.
+        done = subprocess.run(
+            [*command, "-o", str(product), str(source)], cwd=root, capture_output=True, text=True
+        )
+        if done.returncode:
             product.unlink(missing_ok=True)
-            raise RuntimeError(f"Cython could not translate {source}")
+            raise RuntimeError(f"Cython could not translate {source}:\n{done.stderr}")

@@ -90,5 +90,7 @@
     feedback_timeout: 0.25
     # How far a joint may trail its command, in rad; a quarter of it in m for a slide.
     max_following_error: 0.4
+    # How near its command a joint must be measured to have arrived, in the same units.
+    arrival_tolerance: 0.02
     # After a feedback fault, take no target until ~/enable.
     disable_on_fault: false

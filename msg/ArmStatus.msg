@@ -12,6 +12,10 @@ uint8 STOPPED=5   # disabled, or braked after a fault
 uint8 state
 string message
 
+# The target in force, in the base link; for a point, the orientation means nothing.
+bool has_target
+geometry_msgs/Pose target
+
 # From the commanded tip to the target, in metres and radians. Zero with no target.
 float64 position_error
 float64 orientation_error

@@ -89,6 +89,11 @@ def make_parser() -> _Parser:
     return parser
 
 
+def _text(word: str) -> str:
+    """Bytes that are not text raise a ValueError here, which argparse reports."""
+    return word.encode().decode()
+
+
 def _add_robot(parser: _Parser, default: str | None = None) -> None:
     parser.add_argument(
         "robot",
@@ -141,8 +146,10 @@ def _add_method(parser: _Parser) -> None:
 
 
 def _add_node(parser: _Parser) -> None:
-    parser.add_argument("--node", default="/ik_solver", help="default: %(default)s")
-    parser.add_argument("--frame", default="", help="of the target; default: the base link")
+    parser.add_argument("--node", type=_text, default="/ik_solver", help="default: %(default)s")
+    parser.add_argument(
+        "--frame", type=_text, default="", help="of the target; default: the base link"
+    )
     parser.add_argument("--timeout", type=float, default=10.0, help="seconds to wait for the node")
 
 

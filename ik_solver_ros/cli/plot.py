@@ -3,6 +3,7 @@
 import math
 from argparse import Namespace
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -59,7 +60,7 @@ def plot(arguments: Namespace) -> int:
     figure.suptitle(f"{chain.robot.name}, target ({where})", parse_math=False)
     path = arguments.output or f"{arguments.kind}.png"
     try:
-        figure.savefig(path)
+        figure.savefig(path, format=Path(path).suffix[1:] or "png")
     except (OSError, ValueError) as error:
         raise InputError(f"cannot write {path}: {error}") from None
     print(f"wrote {path}")
@@ -157,7 +158,7 @@ def _gain(figure: Any, scene: _Scene) -> None:
     left.axhline(damping, color="black", linestyle=":", label=f"λ = {damping:g}")
     smallest = values[:, -1]
     right.semilogy(shares, 1.0 / smallest, label="pseudoinverse")
-    right.semilogy(shares, smallest / (smallest**2 + damping**2), label="damped")
+    right.semilogy(shares, smallest / (smallest**2 + damping * damping), label="damped")
     right.axhline(0.5 / damping, color="black", linestyle=":", label="bound, 1 / (2λ)")
     for axes, name in ((left, "singular values"), (right, "gain in the weakest direction")):
         if not path.success.all():

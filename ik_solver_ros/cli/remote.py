@@ -1,5 +1,6 @@
 """The commands that reach a running node: call and move."""
 
+import math
 from argparse import Namespace
 from typing import Any
 
@@ -53,7 +54,9 @@ def call(arguments: Namespace) -> int:
         "iterations": response.iterations,
         "singularity": output.singularity_fields(response.singularity),
     }
-    if arguments.all:
+    if invalid:
+        answer |= dict.fromkeys(("position_error", "orientation_error", "singularity"))
+    elif arguments.all:
         answer |= {
             "solutions": [(np.array(s.position) * units).tolist() for s in response.solutions],
             "multiplicity": Multiplicity(response.multiplicity).name,
@@ -73,7 +76,10 @@ def move(arguments: Namespace) -> int:
 
     with connect(arguments.node, as_positive(arguments.timeout, "--timeout")) as client:
         status = client.move(pose, position_only, arguments.frame, wait)
-    refused = "target refused" in status.message
+    reached, held = status.state == TrackingStatus.REACHED, status.target.position
+    comparable = status.has_target and arguments.frame in ("", status.header.frame_id)
+    if comparable and math.dist((held.x, held.y, held.z), pose[:3, 3]) > 1e-9:
+        reached, status.message = False, f"another client replaced the target; {status.message}"
     if arguments.json:
         output.print_json(
             {
@@ -86,8 +92,8 @@ def move(arguments: Namespace) -> int:
             }
         )
     else:
-        print(status.message[status.message.index("target refused") if refused else 0 :])
-    return 2 if refused else int(status.state != TrackingStatus.REACHED)
+        print(status.message)
+    return int(not reached)
 
 
 def chain_of(client: Any) -> Chain:

@@ -6,4 +6,7 @@ cdef int descend(
 cdef int descend_position_first(
     ModelPtr model, TaskPtr task, ArmPtr arm, int rounds, double largest_turn
 ) noexcept nogil
+cdef int descend_last_stage(
+    ModelPtr model, TaskPtr task, ArmPtr arm, int rounds, double largest_turn
+) noexcept nogil
 cdef bint is_closer(TaskPtr task, OutcomePtr a, OutcomePtr b, double margin) noexcept nogil

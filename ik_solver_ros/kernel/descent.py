@@ -18,7 +18,7 @@ from cython.cimports.ik_solver_ros.kernel.algebra import (
 )
 from cython.cimports.ik_solver_ros.kernel.residual import evaluate
 from cython.cimports.ik_solver_ros.kernel.steps import (
-    damped_step,
+    damped_step_within_limits,
     hold_joints_on_limits,
     limit_step,
 )
@@ -37,6 +37,8 @@ FIRST_CAUTION = cython.declare(cython.double, 0.02)
 # A lane has settled when its cost is this small, or a step promises less than this share of it.
 SETTLED_COST = cython.declare(cython.double, 1e-24)
 SETTLED_GAIN = cython.declare(cython.double, 1e-11)
+# In arm lengths: nearer than this, the position may be met once orientation lets go.
+NEARLY_PLACED = cython.declare(cython.double, 0.003)
 
 
 def descend(
@@ -45,15 +47,19 @@ def descend(
     """Move every lane downhill inside its bounds, leave it evaluated, and return the rounds run."""
     before = cython.declare(LanesPerJoint)
     caution: Lanes = FIRST_CAUTION
+    finest: cython.double = 0.1 * min(
+        task.position_tolerance / model.length, task.orientation_tolerance
+    )
+    settled: cython.double = max(min(SETTLED_COST, finest * finest), 1e-32)
     evaluate(model, task, arm)
     for done in range(rounds):
         cost: Lanes = arm.cost
-        if not any_less(SETTLED_COST, cost):
+        if not any_less(settled, cost):
             return done
         _weigh_by_curvature(model, task, arm)
         hold_joints_on_limits(model.dof, arm)
-        damped_step(model.dof, arm, cython.address(caution))
-        if not any_less(SETTLED_GAIN * cost + SETTLED_COST, _promised_gain(model, arm)):
+        damped_step_within_limits(model.dof, arm, cython.address(caution))
+        if not any_less(SETTLED_GAIN * cost + settled, _promised_gain(model, arm)):
             return done
         limit_step(model, arm, largest_turn)
         promised: Lanes = _promised_gain(model, arm)
@@ -66,7 +72,7 @@ def descend(
         kept: Lanes = 2.0 * (cost - arm.cost) / (promised + 1e-300) - 1.0
         factor: Lanes = lesser(greater(1.0 - kept * kept * kept, 0.2), 8.0)
         caution = lesser(greater(caution * factor, 1e-9), 1e9)
-        if any_less(if_less(arm.cost, cost + SETTLED_COST, 1.0, 0.0), 0.5):
+        if any_less(if_less(arm.cost, cost + settled, 1.0, 0.0), 0.5):
             for i in range(model.dof):
                 arm.q[i] = if_less(arm.cost, cost, arm.q[i], before[i])
             evaluate(model, task, arm)
@@ -76,15 +82,38 @@ def descend(
 def descend_position_first(
     model: ModelPtr, task: TaskPtr, arm: ArmPtr, rounds: cython.int, largest_turn: cython.double
 ) -> cython.int:
-    """Descend in stages that weigh orientation less and less, and at last not at all."""
+    """Descend in stages that weigh orientation less and less."""
     stage = cython.declare(Task)
     stage = task[0]
-    used: cython.int = descend(model, task, arm, rounds, largest_turn)
-    if task.kind == POSITION:
-        return used
-    for number in range(3):
-        stage.orientation_weight *= 0.1 if number < 2 else 0.0
+    used: cython.int = 0
+    if task.kind != POSITION:
+        for _ in range(2):
+            used += descend(model, cython.address(stage), arm, rounds, largest_turn)
+            stage.orientation_weight *= 0.1
+    return used + descend_last_stage(model, task, arm, rounds, largest_turn)
+
+
+def descend_last_stage(
+    model: ModelPtr, task: TaskPtr, arm: ArmPtr, rounds: cython.int, largest_turn: cython.double
+) -> cython.int:
+    """Give orientation a hundredth of its weight, and then none where the position can be met.
+
+    Repeating this from its own result changes nothing, so it can follow a target that moves.
+    """
+    stage = cython.declare(Task)
+    compromise = cython.declare(LanesPerJoint)
+    stage = task[0]
+    stage.orientation_weight *= 0.01
+    used: cython.int = descend(model, cython.address(stage), arm, rounds, largest_turn)
+    near: Lanes = (NEARLY_PLACED * model.length) * (NEARLY_PLACED * model.length)
+    if task.kind != POSITION and any_less(arm.distance_squared, near):
+        for i in range(model.dof):
+            compromise[i] = arm.q[i]
+        stage.orientation_weight = 0.0
         used += descend(model, cython.address(stage), arm, rounds, largest_turn)
+        placed: Lanes = task.position_tolerance * task.position_tolerance + 1e-20
+        for i in range(model.dof):
+            arm.q[i] = if_less(arm.distance_squared, placed, arm.q[i], compromise[i])
     evaluate(model, task, arm)
     return used
 

@@ -18,6 +18,8 @@ cdef struct Slot:
     int attempt
     int stalls
     bint near_seed
+    int local_tries        # made so far from beside a near seed
+    long attempt_began     # at this iteration
     double attempt_cost    # the least in this attempt
     double job_cost        # the least at the end of any attempt
 

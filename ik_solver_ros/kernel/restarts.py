@@ -34,6 +34,8 @@ from cython.cimports.libc.stdint import uint64_t
 
 # A slide is sampled within this many arm lengths: limits like 999999 m mean "no limit".
 SLIDE_SPAN = cython.declare(cython.double, 5.0)
+# In radians and arm lengths.
+JIGGLE = cython.declare(cython.double, 0.1)
 
 
 def scatter(model: ModelPtr, arm: ArmPtr, index: cython.int, number: cython.long) -> cython.void:
@@ -49,6 +51,18 @@ def scatter(model: ModelPtr, arm: ArmPtr, index: cython.int, number: cython.long
         upper = min(upper, centre + reach)
         value: cython.double = lower + (upper - lower) * _uniform(number * model.dof + i)
         set_lane(arm.q[i], index, min(value, upper))
+
+
+def jiggle(model: ModelPtr, arm: ArmPtr, index: cython.int, number: cython.long) -> cython.void:
+    """Move a lane's joints a little, inside its bounds, in the way that has this number."""
+    for i in range(model.dof):
+        size: cython.double = JIGGLE * (model.length if model.linear[i] else 1.0)
+        value: cython.double = lane(arm.q[i], index) + size * (
+            2.0 * _uniform(number * model.dof + i) - 1.0
+        )
+        set_lane(
+            arm.q[i], index, clamp(value, lane(arm.lower[i], index), lane(arm.upper[i], index))
+        )
 
 
 def fill_samples(model: ModelPtr, task: TaskPtr, arm: ArmPtr) -> cython.void:

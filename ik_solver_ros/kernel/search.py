@@ -28,11 +28,13 @@ from cython.cimports.ik_solver_ros.kernel.progress import (
 )
 from cython.cimports.ik_solver_ros.kernel.residual import aim, aim_lane, evaluate, reached, report
 from cython.cimports.ik_solver_ros.kernel.restarts import (
+    jiggle,
     nearest_sample,
     scatter,
 )
 from cython.cimports.ik_solver_ros.kernel.steps import (
     damped_step,
+    damped_step_within_limits,
     gradient_step,
     hold_joints_on_limits,
     limit_step,
@@ -49,11 +51,10 @@ from cython.cimports.ik_solver_ros.kernel.structs import (
     ModelPtr,
     OptionsPtr,
     OutcomePtr,
-    Svd,
     TaskPtr,
 )
-from cython.cimports.ik_solver_ros.kernel.svd import decompose
-from cython.cimports.libc.math import INFINITY, M_PI, isfinite, sqrt
+from cython.cimports.ik_solver_ros.kernel.trace import record, record_step
+from cython.cimports.libc.math import INFINITY, M_PI, isfinite
 
 # Adaptive damping squared, as a share of the squared error.
 DAMPING_PER_COST = cython.declare(cython.double, 0.05)
@@ -65,7 +66,10 @@ PATIENT_STALL_RATIO = cython.declare(cython.double, 0.9995)
 NEARLY_THERE = cython.declare(cython.double, 1e-5)
 # A seed that starts below this cost is near a solution, which a restart would trade for a jump.
 NEAR_SEED = cython.declare(cython.double, 0.02)
-PATIENT_ITERATIONS = cython.declare(cython.long, 100)
+PATIENT_ITERATIONS = cython.declare(cython.long, 50)
+# Such a seed gets this many tries that must stay within the leash, in radians, and then a free one.
+LOCAL_TRIES = cython.declare(cython.int, 6)
+LEASH = cython.declare(cython.double, 0.4)
 # For the rules that do not bound their own step, in radians.
 LARGEST_TURN = cython.declare(cython.double, 1.0)
 
@@ -152,7 +156,8 @@ def _take_next_job(run: RunPtr, index: cython.int) -> cython.bint:
 def _open_slot(slot: SlotPtr, job: cython.long) -> cython.void:
     slot.verdict = CONTINUE
     slot.job = job
-    slot.iterations = slot.attempt = slot.stalls = 0
+    slot.iterations = slot.attempt_began = slot.attempt = slot.local_tries = slot.stalls = 0
+    slot.near_seed = False
     slot.attempt_cost = slot.job_cost = INFINITY
 
 
@@ -162,6 +167,14 @@ def _open_slot(slot: SlotPtr, job: cython.long) -> cython.void:
 def _restart(run: RunPtr, index: cython.int) -> cython.void:
     slot: SlotPtr = run.slots + index
     arm: ArmPtr = cython.address(run.arm)
+    slot.stalls, slot.attempt_cost, slot.attempt_began = 0, INFINITY, slot.iterations
+    if slot.near_seed and slot.local_tries < LOCAL_TRIES:
+        slot.local_tries += 1
+        for i in range(run.model.dof):
+            set_lane(arm.q[i], index, lane(run.centre[i], index))
+        if slot.local_tries < LOCAL_TRIES:
+            jiggle(run.model, arm, index, slot.local_tries)
+        return
     if slot.attempt == 0:
         # From now on a joint may wrap, within the one turn inside its bounds nearest the seed.
         for i in range(run.model.dof):
@@ -178,8 +191,6 @@ def _restart(run: RunPtr, index: cython.int) -> cython.void:
     for i in range(run.model.dof):
         set_lane(arm.q[i], index, lane(_kept_in_bounds(run, i, arm.q[i]), index))
     slot.attempt += 1
-    slot.stalls = 0
-    slot.attempt_cost = INFINITY
 
 
 @cython.cfunc
@@ -190,16 +201,16 @@ def _judge(run: RunPtr, index: cython.int) -> Verdict:
     slot: SlotPtr = run.slots + index
     cost: cython.double = lane(run.arm.cost, index)
     if run.jobs.trace != cython.NULL:
-        _record(run, index)
+        record(run, index)
     if reached(run.task, cython.address(run.arm), index):
         _save(run, index)
         return FINISH
 
     spent: cython.bint = slot.iterations >= run.options.max_iterations or run.out_of_time
-    if not spent and isfinite(cost) and (run.options.plain or _is_progressing(run, slot, cost)):
+    if not spent and isfinite(cost) and (run.options.plain or _is_progressing(run, index, cost)):
         slot.iterations += 1
         return CONTINUE
-    if cost < slot.job_cost or slot.attempt == 0:
+    if cost < slot.job_cost or slot.job_cost == INFINITY:
         slot.job_cost = cost
         _save(run, index)
     if spent or not run.options.restarts:
@@ -212,15 +223,21 @@ def _judge(run: RunPtr, index: cython.int) -> Verdict:
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
-def _is_progressing(run: RunPtr, slot: SlotPtr, cost: cython.double) -> cython.bint:
+def _is_progressing(run: RunPtr, index: cython.int, cost: cython.double) -> cython.bint:
     """Starting afresh is usually cheaper than waiting, so an attempt gets only a few stalls."""
     options: OptionsPtr = run.options
+    slot: SlotPtr = run.slots + index
     if slot.iterations == 0:
         slot.near_seed = cost < NEAR_SEED
+    local: cython.bint = slot.near_seed and slot.attempt == 0
+    if local and options.restarts and slot.local_tries < LOCAL_TRIES:
+        for i in range(run.model.dof):
+            if not run.model.linear[i] and abs(lane(run.arm.q[i] - run.centre[i], index)) > LEASH:
+                return False
     ratio: cython.double = STALL_RATIO
     patience: cython.int = 6 if cost < NEARLY_THERE else 2
     if (
-        (slot.near_seed and slot.attempt == 0 and slot.iterations < PATIENT_ITERATIONS)
+        (local and slot.iterations - slot.attempt_began < PATIENT_ITERATIONS)
         or not options.restarts
         or options.rule == GRADIENT
         or options.damping > 0.0
@@ -254,7 +271,10 @@ def _take_step(run: RunPtr) -> cython.void:
         damping_squared: Lanes = options.damping * options.damping
         if options.damping < 0.0:
             damping_squared = DAMPING_PER_COST * arm.cost
-        damped_step(dof, arm, cython.address(damping_squared))
+        if options.plain:
+            damped_step(dof, arm, cython.address(damping_squared))
+        else:
+            damped_step_within_limits(dof, arm, cython.address(damping_squared))
     elif options.rule == GRADIENT:
         gradient_step(dof, arm, options.step_length == 0.0)
     else:
@@ -271,7 +291,7 @@ def _take_step(run: RunPtr) -> cython.void:
     if not options.plain and (options.rule != DAMPED or options.damping >= 0.0):
         limit_step(run.model, arm, LARGEST_TURN)
     if run.jobs.trace != cython.NULL:
-        _record_step(run)
+        record_step(run)
     for i in range(dof):
         moved: Lanes = arm.q[i] + arm.step[i]
         arm.q[i] = moved if options.plain else _kept_in_bounds(run, i, moved)
@@ -297,34 +317,3 @@ def _save(run: RunPtr, index: cython.int) -> cython.void:
     outcome.iterations = slot.iterations
     for i in range(run.model.dof):
         run.jobs.q[slot.job * run.model.dof + i] = lane(run.arm.q[i], index)
-
-
-@cython.cfunc
-@cython.nogil
-@cython.exceptval(check=False)
-def _record(run: RunPtr, index: cython.int) -> cython.void:
-    """Write this iteration's row of the trace: q, the error's norm and six singular values."""
-    svd = cython.declare(Svd)
-    arm: ArmPtr = cython.address(run.arm)
-    dof: cython.int = run.model.dof
-    row: cython.p_double = run.jobs.trace + run.slots[index].iterations * (dof + 8)
-    slide_freedom: Lanes = 1.0 if run.options.plain else run.model.length * run.model.length
-    weigh_joints(run.model, arm, cython.address(slide_freedom))
-    decompose(arm, dof, index, cython.address(svd))
-    for i in range(dof):
-        row[i] = lane(arm.q[i], index)
-    row[dof] = sqrt(lane(arm.cost, index))
-    for k in range(6):
-        row[dof + 1 + k] = svd.values[k]
-    row[dof + 7] = 0.0
-
-
-@cython.cfunc
-@cython.nogil
-@cython.exceptval(check=False)
-def _record_step(run: RunPtr) -> cython.void:
-    dof: cython.int = run.model.dof
-    squared: Lanes = 0.0
-    for i in range(dof):
-        squared = squared + run.arm.step[i] * run.arm.step[i]
-    run.jobs.trace[run.slots[0].iterations * (dof + 8) - 1] = sqrt(lane(squared, 0))

@@ -231,7 +231,7 @@ class Searcher:
 
 @cython.cfunc
 @cython.inline
-def _answer(outcome: OutcomePtr, dof: cython.int, q: cython.p_double) -> Any:
+def _answer(outcome: OutcomePtr, dof: cython.int, q: cython.p_double) -> object:
     return (
         outcome.solved,
         new_vector(dof, q),

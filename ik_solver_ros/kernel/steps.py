@@ -9,6 +9,7 @@ from cython.cimports.ik_solver_ros.kernel.algebra import (
     LanesPtr,
     SixBySixLanes,
     SixLanes,
+    any_less,
     greater,
     if_less,
     lane,
@@ -70,6 +71,20 @@ def damped_step(dof: cython.int, arm: ArmPtr, damping_squared: LanesPtr) -> cyth
     _solve_symmetric(normal, force)
     for i in range(dof):
         arm.step[i] = arm.freedom[i] * _dot(arm.jacobian + 6 * i, force)
+
+
+def damped_step_within_limits(
+    dof: cython.int, arm: ArmPtr, damping_squared: LanesPtr
+) -> cython.void:
+    """`damped_step`, taken again without any joint that it pushes against a limit."""
+    damped_step(dof, arm, damping_squared)
+    wasted: Lanes = 0.0
+    for i in range(dof):
+        room: Lanes = if_less(arm.step[i], 0.0, arm.q[i] - arm.lower[i], arm.upper[i] - arm.q[i])
+        wasted = wasted + if_less(0.0, room, 0.0, arm.freedom[i])
+        arm.freedom[i] = if_less(0.0, room, arm.freedom[i], 0.0)
+    if any_less(0.0, wasted):
+        damped_step(dof, arm, damping_squared)
 
 
 def pseudoinverse_step(dof: cython.int, arm: ArmPtr, index: cython.int) -> cython.void:

@@ -16,12 +16,14 @@ from rclpy.signals import SignalHandlerOptions
 from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 
-from ik_solver_ros.errors import IKError, NoAnswerError
+from ik_solver_ros.errors import IKError, InputError, NoAnswerError
 from ik_solver_ros.kernel.constants import Array
 from ik_solver_ros.msg import ArmStatus
 from ik_solver_ros.ros.messages import read_pose, write_pose
 from ik_solver_ros.ros.qos import FEEDBACK, LATCHED
 from ik_solver_ros.srv import SolveIK
+
+_REFUSED = "target refused"
 
 
 class Client:
@@ -101,21 +103,30 @@ class Client:
         timeout: float,
         watch: Callable[[Any], None] = lambda _: None,
     ) -> Any:
-        """Send a target, pass each status to `watch`, and return the one at which the arm rests."""
+        """Send a target, pass each status to `watch`, and return the one at which the arm rests.
+
+        Raises if the node refuses it. A node that is waiting gets no target, which it would keep.
+        """
         self.wait_for(lambda: self.status, "status")
         # Discovery is not symmetric: the node may learn of this publisher a moment later.
         self.spin(0.3)
+        if self.status.state == ArmStatus.WAITING:
+            return self.status
         self.send_target(pose, position_only, frame)
         self.spin(0.2)
-        end = time.monotonic() + timeout
+        end, first = time.monotonic() + timeout, True
         while True:
             self.status = None
             self.wait_for(lambda: self.status, "status")
-            watch(self.status)
-            if self.status.state != ArmStatus.TRACKING or "target refused" in self.status.message:
-                return self.status
+            status = self.status
+            if first and _REFUSED in status.message:
+                raise InputError(_REFUSED + status.message.partition(_REFUSED)[2])
+            watch(status)
+            if status.state != ArmStatus.TRACKING:
+                return status
             if time.monotonic() > end:
-                raise NoAnswerError(f"the arm is still moving after {timeout:g} s")
+                raise NoAnswerError(f"after {timeout:g} s the arm is still {status.message}")
+            first = False
 
     def _on_status(self, message: ArmStatus) -> None:
         self.status, self.status_time = message, time.monotonic()

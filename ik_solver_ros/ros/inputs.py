@@ -87,5 +87,5 @@ class Inputs:
         self._control.set_enabled(request.data)
         self.refusal = ""
         response.success = True
-        response.message = "enabled: waiting for a target" if request.data else "disabled"
+        response.message = "enabled" if request.data else "disabled"
         return response

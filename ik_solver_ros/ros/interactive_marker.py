@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from geometry_msgs.msg import Quaternion
+from geometry_msgs.msg import Pose, Quaternion
 from rclpy.node import Node
 from visualization_msgs.msg import (
     InteractiveMarker,
@@ -15,9 +15,10 @@ from visualization_msgs.msg import (
 )
 from visualization_msgs.srv import GetInteractiveMarkers
 
+from ik_solver_ros.errors import InputError
 from ik_solver_ros.kernel.constants import Array, GoalKind
 from ik_solver_ros.model.chain import Chain
-from ik_solver_ros.ros.messages import write_pose
+from ik_solver_ros.ros.messages import read_pose, write_pose
 from ik_solver_ros.solver.goals import Goal
 
 _NAME = "target"
@@ -80,9 +81,21 @@ class TargetMarker:
         return response
 
     def _feedback(self, feedback: InteractiveMarkerFeedback) -> None:
-        if feedback.marker_name == _NAME and feedback.event_type in _DRAGS:
-            self._drag_to(feedback)
-            self._dragged = True
+        if feedback.marker_name != _NAME or feedback.event_type not in _DRAGS:
+            return
+        # A click that moved nothing must not make an idle node take the arm.
+        if feedback.event_type == InteractiveMarkerFeedback.MOUSE_UP and self._is_at(feedback.pose):
+            return
+        self._drag_to(feedback)
+        self._dragged = True
+
+    def _is_at(self, pose: Pose) -> bool:
+        try:
+            return self._pose is not None and bool(
+                np.abs(read_pose(pose) - self._pose).max() < 1e-6
+            )
+        except InputError:
+            return False
 
     def _marker(self, pose: Array) -> InteractiveMarker:
         marker = InteractiveMarker(name=_NAME, scale=0.25 * self._chain.length)

@@ -10,9 +10,10 @@ from ik_solver_ros.ros.availability import require_ros
 
 
 def main() -> int:
-    """Run the node until SIGINT or SIGTERM. A bad start is one line and the exit code 2."""
+    """Run the node until a signal stops it. A bad start is one line and the exit code 2."""
     stop_signals: list[int] = []
-    for number in (signal.SIGINT, signal.SIGTERM):
+    under_nohup = signal.getsignal(signal.SIGHUP) is signal.SIG_IGN
+    for number in (signal.SIGINT, signal.SIGTERM, *(() if under_nohup else (signal.SIGHUP,))):
         signal.signal(number, lambda received, _: stop_signals.append(received))
     # The matrices here are tiny, and idle BLAS threads spin on the cores that the loop needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -46,7 +47,10 @@ def _run(stop_signals: list[int]) -> None:
         gc.freeze()
         try:
             while not stop_signals:
-                executor.spin_once()
+                try:
+                    executor.spin_once()
+                except Exception as error:  # rclpy itself raises on some malformed requests.
+                    node.survive(error)
         finally:
             node.shut_down()
         node.destroy_node()

@@ -12,6 +12,7 @@ from ik_solver_ros.model.singularity import Singularity, SingularityLevel
 from ik_solver_ros.msg import ArmStatus
 from ik_solver_ros.ros.messages import write_pose, write_singularity
 from ik_solver_ros.ros.report import Report, settled_level
+from ik_solver_ros.solver.goals import Goal
 from ik_solver_ros.tracking.state import TrackingStatus
 
 _DIAGNOSTICS_PERIOD = 1.0
@@ -31,7 +32,7 @@ class Monitor:
         self._last_status: TrackingStatus | None = None
         self._diagnostics_due = 0.0
 
-    def publish(self, report: Report) -> None:
+    def publish(self, report: Report, target: Goal | None) -> None:
         """Call at the status rate."""
         header = Header(stamp=self._node.get_clock().now().to_msg(), frame_id=self._chain.base)
         status = ArmStatus(
@@ -44,6 +45,9 @@ class Monitor:
             tip_link=self._chain.tip,
             output=self._output,
         )
+        if target is not None:
+            status.has_target = True
+            write_pose(status.target, target.frame)
         changed = self._log_status(report)
         if report.q is not None and report.singularity is not None:
             changed |= self._log_level(report.singularity)

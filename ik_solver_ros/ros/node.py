@@ -1,9 +1,13 @@
 """The node: find the robot, then hand over to the stack."""
 
+import traceback
+
 from rclpy.clock import Clock, ClockType
+from rclpy.exceptions import ParameterException
 from rclpy.node import Node
 from std_msgs.msg import String
 
+from ik_solver_ros.errors import InputError
 from ik_solver_ros.ros.assembly import build_chain
 from ik_solver_ros.ros.parameters import DeclaredParameters
 from ik_solver_ros.ros.qos import LATCHED
@@ -14,7 +18,10 @@ class IKNode(Node):  # type: ignore[misc]
     """Raises an `IKError` for a bad parameter or robot: when built, or from the executor."""
 
     def __init__(self) -> None:
-        super().__init__("ik_solver")
+        try:
+            super().__init__("ik_solver")
+        except ParameterException as error:  # From rclpy's own, such as use_sim_time.
+            raise InputError(str(error.args[0])) from None
         self._declared = DeclaredParameters(self)
         self._stack: Stack | None = None
         self._description = ""
@@ -30,6 +37,15 @@ class IKNode(Node):  # type: ignore[misc]
             self.get_logger().info(
                 f"waiting for a URDF on {topic.topic_name}; or set urdf or robot_description"
             )
+
+    def survive(self, error: Exception) -> None:
+        """After a callback has failed, stop the arm and go on. While starting, give up."""
+        if self._stack is None:
+            raise error
+        self.get_logger().error(
+            "".join(traceback.format_exception(error)), throttle_duration_sec=1.0
+        )
+        self._stack.stop(f"an internal error: {error!r}")
 
     def shut_down(self) -> None:
         """Bring the arm to rest."""

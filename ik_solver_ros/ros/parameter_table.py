@@ -105,6 +105,11 @@ class Parameters:
         "How far a joint may trail its command, in rad; a quarter of it in m for a slide.",
         limits=(0.001, 100.0),
     )
+    arrival_tolerance: float = _live(
+        0.02,
+        "How near its command a joint must be measured to have arrived, in the same units.",
+        limits=(1e-6, 100.0),
+    )
     disable_on_fault: bool = _live(False, "After a feedback fault, take no target until ~/enable.")
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from difflib import get_close_matches
 from typing import Any
 
 from rcl_interfaces.msg import (
@@ -33,11 +34,14 @@ class DeclaredParameters:
                 raise InputError(" ".join(str(error.args[0]).split())) from None
             values[name] = checked(name, declared.value)
         self.values = Parameters(**values)
+        _warn_of_misspellings(node)
         self.apply: Callable[[Parameters], None] = lambda _: None
         node.add_on_set_parameters_callback(self._vet)
 
     def _vet(self, changes: Sequence[Any]) -> SetParametersResult:
         try:
+            if unset := [p.name for p in changes if p.name in SPECS and p.value is None]:
+                raise InputError(f"parameter {unset[0]} cannot be unset")
             ours = {p.name: checked(p.name, p.value) for p in changes if p.name in SPECS}
             if ours:
                 values = replace(self.values, **ours)
@@ -46,6 +50,13 @@ class DeclaredParameters:
         except IKError as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)
+
+
+def _warn_of_misspellings(node: Node) -> None:
+    """ROS passes over a parameter that is not declared, and a speed limit may be among them."""
+    for name in getattr(node, "_parameter_overrides", {}):
+        if not node.has_parameter(name) and (close := get_close_matches(name, SPECS, 1, 0.7)):
+            node.get_logger().warning(f"the parameter {name} is unknown; did you mean {close[0]}?")
 
 
 def _descriptor(spec: Spec, default: object) -> ParameterDescriptor:

@@ -49,10 +49,10 @@ def make_report(chain: Chain, memory: JointMemory, control: ArmControl) -> Repor
 
     status, message = _doing(control, at_limit, singularity)
     if outside := [name for name, left in free.items() if left < -_AT_LIMIT]:
-        reaction = (
-            "returning slowly" if control.commanding else "a target will bring it back slowly"
-        )
+        reaction = "returning slowly" if control.target else "a target will bring it back slowly"
         message += f"; outside the limits of {listed(outside)}: {reaction}"
+    if misplaced := control.misplaced_locks():
+        message += f"; {misplaced}, so targets are refused"
     state = control.state
     errors = (state.position_error, state.orientation_error) if control.target else (0.0, 0.0)
     return Report(status, message, q, singularity, *errors, at_limit)
@@ -73,6 +73,12 @@ def _doing(
             return TrackingStatus.TRACKING, "tracking: braking at the end of a jog"
         return TrackingStatus.IDLE, "idle: no target"
     if state.status is TrackingStatus.REACHED:
+        joint, behind = control.trailing()
+        if behind > control.values.arrival_tolerance:
+            return (
+                TrackingStatus.TRACKING,
+                f"tracking: the command has arrived, but {joint} has not",
+            )
         return state.status, "reached the target"
     if state.status is not TrackingStatus.BLOCKED:
         swinging = "tracking: swinging to another solution" if state.reconfiguring else ""

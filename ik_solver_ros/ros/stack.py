@@ -73,10 +73,14 @@ class Stack:
             report = replace(report, status=TrackingStatus.WAITING, message=message)
         if self._inputs.refusal:
             report = replace(report, message=f"{report.message}; {self._inputs.refusal}")
-        self._monitor.publish(report)
+        self._monitor.publish(report, self._control.target)
         self._markers.publish(report, self._control.target)
         if self._handle is not None:
             self._handle.show(report.q, self._control.target)
+
+    def stop(self, reason: str) -> None:
+        """Brake and drop the target."""
+        self._control.stop(reason)
 
     def shut_down(self) -> None:
         """Brake to rest, on the wall clock, since a simulated one may have stopped."""

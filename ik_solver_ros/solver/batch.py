@@ -28,13 +28,25 @@ def read_targets(targets: Targets) -> Array | list[Goal]:
         if not isinstance(targets, Iterable) or isinstance(targets, str | bytes):
             raise InputError(f"the targets must be a sequence, not {targets!r}")
         listed = list(targets)
-        if not listed or any(isinstance(target, Goal) for target in listed):
-            return [as_goal(target) for target in listed]
+        plain = not any(isinstance(target, Goal) for target in listed)
+        if not plain or len({as_array(target, "a target").shape for target in listed}) != 1:
+            return goals_of(listed)
         targets = as_array(listed, "the targets")
     array = as_array(targets, "the targets")
     if array.shape[1:] not in ((4, 4), (3,)):
         raise InputError(f"the targets must have the shape (N, 4, 4) or (N, 3), not {array.shape}")
     return array
+
+
+def goals_of(targets: Iterable[Target]) -> list[Goal]:
+    """One goal for each target; a bad one is named by its index."""
+    goals: list[Goal] = []
+    try:
+        for target in targets:
+            goals.append(as_goal(target))
+    except InputError as error:
+        raise InputError(f"targets[{len(goals)}]: {error}") from None
+    return goals
 
 
 def usable_cores() -> int:

@@ -21,7 +21,7 @@ _ROUNDING = 1e-9
 
 def not_converged(problem: Problem, answer: Answer, reason: str) -> Result:
     """A failure of the search, which makes no claim about the target."""
-    message = f"not converged: {reason}; {_remaining(problem, answer)}"
+    message = f"not converged: {reason}; {remaining(problem, answer)}"
     return Result(problem, answer, Status.NOT_CONVERGED, message)
 
 
@@ -70,7 +70,7 @@ def limits_failure(problem: Problem, closest: Answer, beyond: Array, lead: str) 
         f"{name} at {beyond[i]:.4g} (limits {chain.lower[i]:.4g} to {chain.upper[i]:.4g})"
         for name, i in zip(names, outside, strict=True)
     )
-    message = f"joint limits: {lead} with {details}; inside them {_remaining(problem, closest)}"
+    message = f"joint limits: {lead} with {details}; inside them {remaining(problem, closest)}"
     return Result(problem, closest, Status.JOINT_LIMITS, message, names)
 
 
@@ -81,7 +81,7 @@ def joint_jump(problem: Problem, within: Answer, seed: Array, far: Array, allowe
     jumping = tuple(names[i] for i in np.argsort(-steps, kind="stable") if steps[i] > allowed)
     message = (
         f"joint jump: the solution found moves {jumping[0]} by {steps.max():.3g}, more than the "
-        f"max_joint_step of {allowed:g}; within that step {_remaining(problem, within)}"
+        f"max_joint_step of {allowed:g}; within that step {remaining(problem, within)}"
     )
     return Result(problem, within, Status.JOINT_JUMP, message, jumping)
 
@@ -146,7 +146,8 @@ def _excess(problem: Problem, q: Array) -> Array:
     return excess
 
 
-def _remaining(problem: Problem, answer: Answer) -> str:
+def remaining(problem: Problem, answer: Answer) -> str:
+    """An answer's errors, in words."""
     turn = "" if problem.kind is GoalKind.POSITION else f" and {_radians(answer[3])}"
     return f"the closest found is {_metres(answer[2])}{turn} away"
 

@@ -103,6 +103,9 @@ class Result:
         report: Singularity = self._problem.gauge.measure(np.frombuffer(self._q_as_returned))
         return report
 
+    def __bool__(self) -> bool:
+        return self.success
+
     def __reduce__(self) -> Any:
         return Result, (self._problem, as_answer(self), *self._verdict)
 

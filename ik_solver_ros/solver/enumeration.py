@@ -89,7 +89,12 @@ class Enumerator:
 
     def _is_determined(self, structure: Structure) -> bool:
         """Whether the formulas apply, which need a goal that leaves no joint free."""
-        if self._gauge.rank < self._movable.sum():
+        settings = self._problem.settings
+        finest = min(
+            settings.position_tolerance / self._chain.length, settings.orientation_tolerance
+        )
+        # Below this, rounding alone would make a true solution fail its check.
+        if self._gauge.rank < self._movable.sum() or finest < 1e-13:
             return False
         if self._problem.kind is GoalKind.POSITION:
             return structure.family is Family.POSITIONING or len(structure.turning) <= 2
@@ -123,15 +128,17 @@ class Enumerator:
         values, _, motions = self._gauge.objective.decompose(q)
         moving = motions[values > _SINGULAR]
         idle = np.diag(self._movable * 1.0) - moving.T @ moving
-        if self._problem.kind is GoalKind.BANDS:
+        step, bands = _PROBE_STEP, self._problem.bands
+        if bands is not None and bands.any():
             idle = np.diag(self._movable * 1.0)
+            step = min(step, 0.05 * bands[bands > 0.0].min() / max(chain.length, 1.0))
         allowed = _EXACT + 2.0 * self._error(frame, q)
         varying = np.zeros(chain.dof, dtype=bool)
         for joint in np.argsort(-idle.diagonal(), kind="stable")[:12]:
             if varying[joint] or idle[joint, joint] < 0.02:
                 continue
             for sign in (1.0, -1.0):
-                start = q + sign * _PROBE_STEP * self._unit * idle[joint] / idle[joint, joint]
+                start = q + sign * step * self._unit * idle[joint] / idle[joint, joint]
                 if not chain.lower[joint] <= start[joint] <= chain.upper[joint]:
                     continue
                 bounds = np.array([chain.lower, chain.upper])
@@ -141,7 +148,7 @@ class Enumerator:
                 if solved and (
                     self._problem.bands is not None or self._error(frame, other) <= allowed
                 ):
-                    varying |= np.abs(other - q) > 1e-4 * self._unit
+                    varying |= np.abs(other - q) > 2e-3 * step * self._unit
                     break
         return varying if varying.any() else None
 

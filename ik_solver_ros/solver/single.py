@@ -80,4 +80,5 @@ def _without_jump(
     if far.success:
         # A seed far outside the limits leaves no configuration within the step.
         return diagnosis.joint_jump(problem, near, seed, far.q, max_step)
-    return Result(problem, near, far.status, far.message, far.joints)
+    message = f"{far.message}; within max_joint_step {diagnosis.remaining(problem, near)}"
+    return Result(problem, near, far.status, message, far.joints)

@@ -158,7 +158,7 @@ class Solver(DirectSolver):
         q, step = self._seed(seed), asked
         answers: list[Answer] = []
         first_failure, status, message = None, Status.SOLVED, "solved"
-        for index, target in enumerate(batch.read_targets(targets)):
+        for index, target in enumerate(batch.goals_of(batch.read_targets(targets))):
             result = self._solve_any(target, q, step, False, None)
             answers.append(as_answer(result))
             if result.success:

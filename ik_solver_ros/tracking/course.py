@@ -35,7 +35,9 @@ def is_outrun(motion: MotionPtr, arm: ArmPtr) -> cython.bint:
     aim(model, cython.address(motion.target), arm)
     evaluate_at(model, motion.task, arm, motion.q)
     error: cython.double = sqrt(lane(arm.cost, 0))
-    outrun: cython.bint = error < ON_COURSE and gap > LEVERAGE * error
+    # Between the targets of a slow stream the joints always differ somewhat from the last one.
+    leverage: cython.double = LEVERAGE if motion.longest_gap == 1.0 else 5.0 * LEVERAGE
+    outrun: cython.bint = error < ON_COURSE and gap > leverage * error
     return outrun
 
 

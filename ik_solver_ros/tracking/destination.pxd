@@ -4,4 +4,3 @@ from ik_solver_ros.tracking.structs cimport MotionPtr
 
 cdef void retarget(MotionPtr motion, ArmPtr arm, FramePtr target, bint anticipate) noexcept nogil
 cdef void improve(MotionPtr motion, ArmPtr arm) noexcept nogil
-cdef void forget_drift(MotionPtr motion) noexcept nogil

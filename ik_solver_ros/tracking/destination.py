@@ -14,14 +14,26 @@ from cython.cimports.ik_solver_ros.kernel.algebra import (
     lane,
     set_lane,
 )
-from cython.cimports.ik_solver_ros.kernel.descent import descend, descend_position_first, is_closer
+from cython.cimports.ik_solver_ros.kernel.descent import (
+    descend,
+    descend_last_stage,
+    descend_position_first,
+    is_closer,
+)
 from cython.cimports.ik_solver_ros.kernel.mechanism import set_bounds
 from cython.cimports.ik_solver_ros.kernel.residual import aim, evaluate, report
 from cython.cimports.ik_solver_ros.kernel.steps import damped_step, favour_agile_joints
-from cython.cimports.ik_solver_ros.kernel.structs import ArmPtr, ModelPtr, Outcome, PerJoint
+from cython.cimports.ik_solver_ros.kernel.structs import (
+    ArmPtr,
+    ModelPtr,
+    Outcome,
+    OutcomePtr,
+    PerJoint,
+)
 from cython.cimports.ik_solver_ros.tracking.course import is_outrun
+from cython.cimports.ik_solver_ros.tracking.drift import estimate_drift, forget_drift
 from cython.cimports.ik_solver_ros.tracking.structs import MotionPtr
-from cython.cimports.libc.math import INFINITY, sin
+from cython.cimports.libc.math import sin
 
 # Short enough not to leap over a ridge onto another branch, in radians.
 STRIDE = cython.declare(cython.double, 0.2)
@@ -29,7 +41,8 @@ ROUNDS = cython.declare(cython.int, 50)
 IMPROVEMENTS = cython.declare(cython.int, 20)
 # At a singularity the way down has no slope; starts this far to the side find it.
 SIDESTEP = cython.declare(cython.double, 0.05)
-# A target that moves less than this, in radians and arm lengths, is the same target moving.
+# In radians and arm lengths: below one a target has not moved, and below the other not jumped.
+SAME = cython.declare(cython.double, 1e-10)
 CONTINUOUS = cython.declare(cython.double, 0.15)
 # Targets further apart than this many seconds say nothing about a velocity.
 LONGEST_GAP = cython.declare(cython.double, 0.25)
@@ -41,7 +54,7 @@ def retarget(
     """Take a target in the base frame. With `anticipate`, estimate how fast it moves."""
     model: ModelPtr = motion.model
     moved: cython.double = _separation(model, motion.target, target[0])
-    if motion.has_target and moved == 0.0:
+    if motion.has_target and moved < SAME * SAME:
         return
     follows: cython.bint = motion.has_target and moved < CONTINUOUS * CONTINUOUS
     gap: cython.double = motion.ticks_since_move * motion.period
@@ -56,7 +69,7 @@ def retarget(
         start[i] = motion.destination[i] if follows else motion.q[i]
         origin: cython.double = motion.q[i] if motion.on_course else start[i]
         motion.destination[i] = clamp(origin, model.lower[i], model.upper[i])
-    motion.has_target = True
+    motion.has_target, motion.improvements_left = True, IMPROVEMENTS
     motion.swinging = motion.swinging and follows
 
     _load(motion, arm)
@@ -67,21 +80,41 @@ def retarget(
         if (motion.avoids_limits or motion.has_rest) and not motion.on_course:
             _use_null_space(motion, arm, start)
     else:
-        motion.at_destination.position_error = INFINITY
-        motion.improvements_left = IMPROVEMENTS
-        improve(motion, arm)
+        _settle(motion, arm, not follows)
+    motion.jumped = not follows
 
     motion.on_course &= motion.at_destination.solved
-    if timely:
-        _estimate_drift(motion, start, gap)
+    # Out of reach, there is no lag worth hurrying for.
+    if timely and motion.at_destination.position_error <= motion.task.position_tolerance:
+        estimate_drift(motion, start)
     else:
         forget_drift(motion)
-    motion.ticks_between_moves = motion.ticks_since_move
     motion.ticks_since_move = 0
 
 
 def improve(motion: MotionPtr, arm: ArmPtr) -> cython.void:
-    """Look for a destination nearer a target that was not met, position first."""
+    """Look again for a destination nearer a target that was not met, once it stands still."""
+    if not motion.jumped and motion.ticks_since_move * motion.period <= LONGEST_GAP:
+        return
+    kept = cython.declare(PerJoint)
+    known: Outcome = motion.at_destination
+    for i in range(motion.model.dof):
+        kept[i] = motion.destination[i]
+    _settle(motion, arm, True)
+    motion.improvements_left -= 1
+    if not is_closer(
+        motion.task, cython.address(motion.at_destination), cython.address(known), 2e-3
+    ):
+        motion.at_destination, motion.improvements_left = known, 0
+        for i in range(motion.model.dof):
+            motion.destination[i] = kept[i]
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _settle(motion: MotionPtr, arm: ArmPtr, afresh: cython.bint) -> cython.void:
+    """Move the destination to the closest pose, position first."""
     model: ModelPtr = motion.model
     outcome = cython.declare(Outcome)
     _load(motion, arm)
@@ -89,29 +122,46 @@ def improve(motion: MotionPtr, arm: ArmPtr) -> cython.void:
         for i in range(model.dof):
             side: cython.double = sin(1.7 * (i + 1) * ((index + 1) // 2 + motion.improvements_left))
             side *= (SIDESTEP if index % 2 else -SIDESTEP) * _unit(model, i)
-            value: cython.double = clamp(
-                motion.destination[i] + side, model.lower[i], model.upper[i]
-            )
-            set_lane(arm.q[i], index, value)
-    descend_position_first(model, motion.task, arm, ROUNDS, STRIDE)
-    improved: cython.bint = False
-    for index in range(LANES):
+            value: cython.double = motion.destination[i] + side
+            set_lane(arm.q[i], index, clamp(value, model.lower[i], model.upper[i]))
+    if afresh:
+        descend_position_first(model, motion.task, arm, ROUNDS, STRIDE)
+    else:
+        descend_last_stage(model, motion.task, arm, ROUNDS, STRIDE)
+    _adopt(motion, arm, 0)
+    for index in range(1, LANES):
         report(motion.task, arm, index, cython.address(outcome))
-        if is_closer(
-            motion.task, cython.address(outcome), cython.address(motion.at_destination), 2e-3
+        if _is_worth_a_sidestep(motion, cython.address(outcome)) and not _swings_round_a_limit(
+            model, arm, index
         ):
-            improved = True
             _adopt(motion, arm, index)
-    motion.improvements_left = motion.improvements_left - 1 if improved else 0
 
 
-def forget_drift(motion: MotionPtr) -> cython.void:
-    """Treat the destination as standing still."""
-    for i in range(motion.model.dof):
-        motion.drift[i] = motion.raw_drift[i] = 0.0
-    for row in range(6):
-        motion.twist[row] = 0.0
-    motion.on_course = False
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _is_worth_a_sidestep(motion: MotionPtr, outcome: OutcomePtr) -> cython.bint:
+    """Only a clear gain is, or the arm would wander among poses that are about as good."""
+    known: OutcomePtr = cython.address(motion.at_destination)
+    tolerance: cython.double = motion.task.position_tolerance
+    worth: cython.bint = outcome.position_error < max(0.9 * known.position_error, tolerance)
+    if known.position_error <= tolerance:
+        worth &= not known.solved and outcome.orientation_error < 0.9 * known.orientation_error
+    return worth
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _swings_round_a_limit(model: ModelPtr, arm: ArmPtr, index: cython.int) -> cython.bint:
+    """Whether a lane went far from the first, which a limit stopped. That is reconfiguring."""
+    stopped: cython.bint = False
+    far: cython.bint = False
+    for i in range(model.dof):
+        first: cython.double = lane(arm.q[i], 0)
+        stopped |= (first == model.lower[i]) != (first == model.upper[i])
+        far |= abs(lane(arm.q[i], index) - first) > 2.0 * _unit(model, i)
+    return stopped and far
 
 
 @cython.cfunc
@@ -201,23 +251,6 @@ def _posture_pull(motion: MotionPtr, joint: cython.int) -> cython.double:
         share: cython.double = (model.middle[joint] - value) / half_range
         pull = share * share * share * min(1.0, half_range / _unit(model, joint))
     return pull
-
-
-@cython.cfunc
-@cython.nogil
-@cython.exceptval(check=False)
-def _estimate_drift(motion: MotionPtr, before: cython.p_double, gap: cython.double) -> cython.void:
-    """Trust the latest velocity only as far as the one before agrees, so a step is no velocity."""
-    agreement: cython.double = 0.0
-    squared: cython.double = 1e-300
-    for i in range(motion.model.dof):
-        raw: cython.double = (motion.destination[i] - before[i]) / gap
-        agreement += raw * motion.raw_drift[i]
-        squared += raw * raw
-        motion.raw_drift[i] = raw
-    trust: cython.double = clamp(1.25 * agreement / squared, 0.0, 1.0)
-    for i in range(motion.model.dof):
-        motion.drift[i] = trust * motion.raw_drift[i]
 
 
 @cython.cfunc

@@ -49,10 +49,13 @@ def travel(
 
     capped: cython.bint = min(motion.max_linear_speed, motion.max_angular_speed) < INFINITY
     if capped:
-        _evaluate_speeds(motion, arm)
         for i in range(dof):
             wanted[i] = drift[i] + pace * way[i]
-        share: cython.double = _share_within_tool_speeds(motion, arm, wanted)
+        # The same joint speeds may carry the tool faster further on, too soon to brake for it.
+        _evaluate_speeds(motion, arm, True)
+        share: cython.double = 1.05 * _share_within_tool_speeds(motion, arm, wanted)
+        _evaluate_speeds(motion, arm, False)
+        share = min(share, _share_within_tool_speeds(motion, arm, wanted))
         pace *= share
         for i in range(dof):
             drift[i] *= share
@@ -63,10 +66,11 @@ def travel(
             wanted[i] = clamp(wanted[i], least[i], most[i])
         hold_course(motion, arm, least, most, wanted)
     if capped:
-        _evaluate_speeds(motion, arm)
+        _evaluate_speeds(motion, arm, False)
         share = _share_within_tool_speeds(motion, arm, wanted)
         for i in range(dof):
             wanted[i] *= share
+        _approach(motion, wanted)
     _apply(motion, wanted, least, most)
 
 
@@ -99,10 +103,34 @@ def _stopping_speed(
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
+def _change_acceleration(motion: MotionPtr) -> cython.void:
+    """A lower limit waits while the arm needs the old one to stop in time."""
+    model: ModelPtr = motion.model
+    for i in range(model.dof):
+        velocity: cython.double = motion.velocity[i]
+        asked: cython.double = motion.asked_acceleration[i]
+        if asked < motion.max_acceleration[i] and abs(velocity) > asked * motion.period:
+            room: cython.double = (model.upper[i] if velocity > 0.0 else model.lower[i]) - motion.q[
+                i
+            ]
+            ahead: cython.double = motion.destination[i] - motion.q[i]
+            ahead = max(ahead if velocity > 0.0 else -ahead, 0.0) if motion.has_target else 0.0
+            if abs(velocity) > _stopping_speed(
+                min(abs(room), ahead + 0.01), BRAKING_SHARE * asked, motion.period
+            ):
+                return
+    for i in range(model.dof):
+        motion.max_acceleration[i] = motion.asked_acceleration[i]
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
 def _window(motion: MotionPtr, least: cython.p_double, most: cython.p_double) -> cython.double:
     """Write the velocities that each joint may have next; return the share of speed allowed."""
     model: ModelPtr = motion.model
     share: cython.double = 1.0
+    _change_acceleration(motion)
     for i in range(model.dof):
         acceleration: cython.double = motion.max_acceleration[i]
         below: cython.double = motion.q[i] - model.lower[i]
@@ -172,15 +200,21 @@ def _approach(motion: MotionPtr, velocity: cython.p_double) -> cython.void:
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
-def _evaluate_speeds(motion: MotionPtr, arm: ArmPtr) -> cython.void:
-    """Leave the tool's whole, unweighted Jacobian in `arm`."""
+def _evaluate_speeds(motion: MotionPtr, arm: ArmPtr, ahead: cython.bint) -> cython.void:
+    """Leave in `arm` the tool's unweighted Jacobian: here, or a quarter of a braking time ahead."""
+    q = cython.declare(PerJoint)
+    seconds: cython.double = 0.0
+    for i in range(motion.model.dof if ahead else 0):
+        seconds = max(seconds, 0.25 * abs(motion.velocity[i]) / motion.max_acceleration[i])
+    for i in range(motion.model.dof):
+        q[i] = motion.q[i] + seconds * motion.velocity[i]
     task = cython.declare(Task)
     task = motion.task[0]
     task.kind = POSE
     task.position_weight = task.orientation_weight = 1.0
     base: Frame = identity()
     aim(motion.model, cython.address(base), arm)
-    evaluate_at(motion.model, cython.address(task), arm, motion.q)
+    evaluate_at(motion.model, cython.address(task), arm, q)
 
 
 @cython.cfunc

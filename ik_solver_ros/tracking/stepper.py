@@ -13,7 +13,8 @@ from cython.cimports.ik_solver_ros.kernel.arrays import (
 from cython.cimports.ik_solver_ros.kernel.mechanism import Objective
 from cython.cimports.ik_solver_ros.kernel.residual import aim, evaluate_at, report
 from cython.cimports.ik_solver_ros.kernel.structs import POSITION, Arm, ArmPtr, Outcome, PerJoint
-from cython.cimports.ik_solver_ros.tracking.destination import forget_drift, improve, retarget
+from cython.cimports.ik_solver_ros.tracking.destination import improve, retarget
+from cython.cimports.ik_solver_ros.tracking.drift import forget_drift
 from cython.cimports.ik_solver_ros.tracking.governor import brake, travel
 from cython.cimports.ik_solver_ros.tracking.steering import straighten
 from cython.cimports.ik_solver_ros.tracking.structs import Motion, MotionPtr
@@ -43,7 +44,7 @@ class Stepper:
         """Set the joints' limits (dof,) and the tool's speed limits, which may be infinite."""
         for i in range(self.motion.model.dof):
             self.motion.max_velocity[i] = velocity[i]
-            self.motion.max_acceleration[i] = acceleration[i]
+            self.motion.asked_acceleration[i] = acceleration[i]
         self.motion.max_linear_speed, self.motion.max_angular_speed = linear, angular
 
     def use(self, objective: Objective, avoid_limits: cython.bint, rest: Any) -> None:
@@ -80,6 +81,11 @@ class Stepper:
             cython.address(self.motion), cython.address(arm), cython.address(frame), anticipate
         )
         return self.motion.at_destination.solved
+
+    def miss(self) -> Any:
+        """Metres and radians between the destination and the target."""
+        outcome: Outcome = self.motion.at_destination
+        return outcome.position_error, outcome.orientation_error
 
     def swing_to(self, q: Array) -> None:
         """Make a solution (dof,) on another branch the destination of the present target."""
@@ -129,8 +135,9 @@ def _pursue(motion: MotionPtr, arm: ArmPtr, fastest_pace: cython.double) -> cyth
         improve(motion, arm)
     arrived: cython.bint = not searching
     furthest: cython.double = 0.0
+    drifting: cython.bint = False
     # When the next target is overdue, this one may be the last.
-    overdue: cython.bint = ticks >= motion.ticks_between_moves
+    overdue: cython.bint = ticks >= motion.longest_gap
     motion.on_course &= not overdue
     for i in range(motion.model.dof):
         if overdue:
@@ -140,11 +147,15 @@ def _pursue(motion: MotionPtr, arm: ArmPtr, fastest_pace: cython.double) -> cyth
         if abs(way[i]) < ARRIVED * (1.0 + abs(motion.q[i])):
             way[i] = 0.0
         bend[i] = 0.0
+        drifting |= motion.drift[i] != 0.0
         arrived &= way[i] == 0.0
         furthest = max(furthest, abs(way[i]))
     motion.swinging &= furthest > 0.01
     if not motion.swinging:
         straighten(motion, arm, way, bend)
+    if drifting:
+        # Spread each correction over the time until the next target.
+        fastest_pace = min(fastest_pace, 1.0 / (motion.longest_gap * motion.period))
     travel(motion, arm, way, bend, fastest_pace)
     motion.ticks_since_move += 1
     return arrived

@@ -11,6 +11,7 @@ cdef struct Motion:
     double max_angular_speed
     double max_velocity[MAX_JOINTS]
     double max_acceleration[MAX_JOINTS]
+    double asked_acceleration[MAX_JOINTS]  # takes over as soon as that is safe
     double q[MAX_JOINTS]
     double velocity[MAX_JOINTS]
 
@@ -20,6 +21,7 @@ cdef struct Motion:
     double destination[MAX_JOINTS]
     Outcome at_destination
     int improvements_left
+    bint jumped            # the target did not get here by small moves
     bint swinging          # to another branch, straight through joint space
 
     # How a redundant arm uses its null space.
@@ -27,11 +29,12 @@ cdef struct Motion:
     bint has_rest
     double rest[MAX_JOINTS]
 
-    # How fast the destination is moving.
+    # How fast the destination is moving; drift.py keeps these.
     long ticks_since_move
-    long ticks_between_moves
+    double longest_gap     # between recent targets, in ticks
+    double recent_time
+    double recent_move[MAX_JOINTS]
     double drift[MAX_JOINTS]
-    double raw_drift[MAX_JOINTS]
     double twist[6]        # the target's own velocity, weighted like an error
     bint on_course         # the target moves steadily, and the joints are outrun
 

@@ -24,7 +24,9 @@ _NULL_SPACE_AIMS = ("limits", "rest", "none")
 _SEARCH_INTERVAL = 0.2
 # A jog aims this many seconds ahead, so that it sees a limit in time to brake.
 _JOG_HORIZON = 0.5
-_JOG_HALVINGS = 10
+_JOG_HALVINGS = 8
+# The share of a jog by which the arm may miss it and still go on.
+_JOG_SLACK = 0.05
 
 
 class Tracker:
@@ -42,8 +44,9 @@ class Tracker:
         max_linear_speed, max_angular_speed: Of the tool, in m/s and rad/s.
         position_tolerance, orientation_tolerance: Within these the target counts as reached.
         anticipate: Move with a moving target, at the price of overshooting if it stops dead.
-        null_space: A redundant arm keeps from its "limits", nears its "rest" posture, or "none".
-        rest_posture: (dof,) for "rest"; by default mid-range.
+        null_space: A redundant arm keeps from its "limits" (the default), nears its "rest"
+            posture, or does neither: "none".
+        rest_posture: (dof,) for "rest", which it implies; by default mid-range.
     """
 
     def __init__(
@@ -60,7 +63,7 @@ class Tracker:
         position_tolerance: float = 1e-5,
         orientation_tolerance: float = 1e-5,
         anticipate: bool = True,
-        null_space: str = "limits",
+        null_space: str | None = None,
         rest_posture: ArrayLike | None = None,
     ) -> None:
         if not isinstance(chain, Chain):
@@ -85,21 +88,27 @@ class Tracker:
         self.reset(q)
 
     def configure(self, **changes: Any) -> None:
-        """Change options, named as in the constructor, while moving. A bad one changes nothing."""
+        """Change options, named as in the constructor, while moving. A bad one changes nothing.
+
+        A lower acceleration takes effect once the arm can stop in time with it.
+        """
         for name in changes.keys() - self._options.keys():
             raise unknown_name("option", name, self._options)
         options, chain = self._options | changes, self.chain
         scale = checks.as_positive(options["speed_scale"], "speed_scale")
         if scale > 1.0:
             raise InputError(f"speed_scale must be at most 1, not {scale}")
-        if options["null_space"] not in _NULL_SPACE_AIMS:
-            raise unknown_name("null_space", options["null_space"], _NULL_SPACE_AIMS)
+        aim = options["null_space"]
+        if aim is None:
+            aim = "limits" if options["rest_posture"] is None else "rest"
+        if not isinstance(aim, str) or aim not in _NULL_SPACE_AIMS:
+            raise unknown_name("null_space", aim, _NULL_SPACE_AIMS)
         rest = chain.layout.middle if options["rest_posture"] is None else options["rest_posture"]
         rest = checks.as_joint_values(rest, chain.joint_names, "rest_posture").copy()
         settings = Settings(
             checks.as_positive(options["position_tolerance"], "position_tolerance"),
             checks.as_positive(options["orientation_tolerance"], "orientation_tolerance"),
-            rest_posture=rest if options["null_space"] == "rest" else None,
+            rest_posture=rest if aim == "rest" else None,
         )
         self._stepper.limit(
             scale * chain.velocity_limits,
@@ -109,7 +118,7 @@ class Tracker:
             checks.as_limit(options["max_linear_speed"], "max_linear_speed"),
             checks.as_limit(options["max_angular_speed"], "max_angular_speed"),
         )
-        self._options, self._settings = options, settings
+        self._options, self._settings, self._aim = options, settings, aim
         self._anticipate = bool(options["anticipate"])
         self._prepare_for(self._goal)
 
@@ -166,7 +175,9 @@ class Tracker:
             target[:3, :3] = Rotation.from_rotvec(horizon * angular).as_matrix() @ here[:3, :3]
             target[:3, 3] = here[:3, 3] + horizon * linear
             self._stepper.release()
-            if self._stepper.aim(target, False) or self.chain.gauge(GoalKind.POSE).rank < 6:
+            if self._stepper.aim(target, False) or self._is_near_enough(
+                horizon * math.hypot(*linear), horizon * speed
+            ):
                 break
             horizon *= 0.5
         else:
@@ -177,6 +188,13 @@ class Tracker:
         return TrackerState(
             q, velocity, TrackingStatus.TRACKING if moving else TrackingStatus.BLOCKED
         )
+
+    def _is_near_enough(self, metres: float, size: float) -> bool:
+        """Whether the destination follows a jog of this length, and this size in all, closely."""
+        missed_metres, missed_radians = self._stepper.miss()
+        if missed_metres > _JOG_SLACK * metres + 1e-9:
+            return False
+        return bool(missed_radians <= _JOG_SLACK * size or self.chain.gauge(GoalKind.POSE).rank < 6)
 
     def _advance(self, fastest_pace: float) -> TrackerState:
         q, velocity, at_rest, reached, metres, radians, swinging = self._stepper.advance(
@@ -192,7 +210,7 @@ class Tracker:
         chain, rest = self.chain, self._settings.rest_posture
         objective = make_objective(chain, self._settings, goal.kind, goal.tool, goal.bands)
         redundant = chain.gauge(goal.kind, goal.tool).rank < (chain.lower < chain.upper).sum()
-        avoid_limits = redundant and self._options["null_space"] == "limits"
+        avoid_limits = redundant and self._aim == "limits"
         self._stepper.use(objective, avoid_limits, rest if redundant else None)
         self._searcher = Searcher(objective, DEFAULT_ITERATIONS)
         self._goal, self._searched_for = goal, b""

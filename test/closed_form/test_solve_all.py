@@ -187,3 +187,13 @@ def test_everything_else_is_enumerated_and_never_called_complete():
         False,
         (0, 7),
     )
+
+
+def test_fine_tolerances_lose_no_solution_and_bands_make_a_continuum():
+    arm = random_six(np.random.default_rng(0))
+    solver = Solver(arm, position_tolerance=1e-12, orientation_tolerance=1e-12)
+    for q in draw(arm, 100):
+        assert turn_gap(solver.solve_all(arm.forward(q)).q, q) < 1e-6
+    assert not Solver(arm, position_tolerance=1e-17).solve_all(arm.forward(q)).complete
+    banded = PoseGoal(arm.forward(q), tolerances=[1e-3] * 6)
+    assert Solver(arm).solve_all(banded).multiplicity is Multiplicity.INFINITE

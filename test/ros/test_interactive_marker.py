@@ -54,6 +54,8 @@ def test_fetch_drag_release_and_arrive(ros):
         np.testing.assert_allclose(np.abs(axes), np.eye(3), atol=1e-9)
 
     ros.more(node.statuses, 3)
+    drag(feedback, marker, [HOME, HOME])
+    assert {status.state for status in ros.more(node.statuses, 5)} == {ArmStatus.IDLE}
     for end in ((0, 0.2, 0), (0, 0.2, -0.2)):
         path = [make_pose(np.multiply(end, share)) @ HOME for share in np.linspace(0.5, 1, 20)]
         drag(feedback, marker, path)

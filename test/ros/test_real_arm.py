@@ -207,11 +207,14 @@ def test_a_stalled_process_does_not_jump_and_starts_again_from_rest(ros):
     assert steps[stalled_at - 1 : stalled_at + 2].min() <= 5.0 * 0.01**2 + 1e-9
 
 
-def test_shutdown_while_moving_brakes_first(ros):
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGHUP])
+def test_shutdown_while_moving_brakes_first(ros, stop):
+    if signal.getsignal(stop) is signal.SIG_IGN and stop is signal.SIGHUP:
+        pytest.skip("the tests run under nohup, which the node respects")
     node, plant = start(ros, max_acceleration=1.0)
     node.send(stamped(FAR))
     ros.more(plant.commands, 40)
-    node.process.send_signal(signal.SIGINT)
+    node.process.send_signal(stop)
     ros.until(lambda: node.process.poll() is not None)
     ros.more(ros.listen(JointState, "joint_states"), 10)
     assert node.process.returncode == 0

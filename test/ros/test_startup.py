@@ -6,7 +6,8 @@ import pytest
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
-from rcl_interfaces.srv import DescribeParameters
+from rcl_interfaces.msg import Parameter, ParameterValue
+from rcl_interfaces.srv import DescribeParameters, SetParameters
 from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 
@@ -24,6 +25,7 @@ from support import robots
         ({"robot_description": "ur5e"}, "not well-formed"),
         ({"urdf": "ur5e", "tip_link": "hand"}, "unknown link 'hand'"),
         ({"urdf": "ur5e", "rate": 0}, "rate"),
+        ({"urdf": "ur5e", "use_sim_time": 1}, "use_sim_time"),
         ({"urdf": "ur5e", "speed_scale": 1.5}, "speed_scale"),
         ({"urdf": "ur5e", "rate": "fast"}, "rate must be a finite number"),
         ({"urdf": "ur5e", "output": "teleport"}, "unknown output 'teleport'"),
@@ -87,6 +89,7 @@ def test_parameters_are_described_and_bad_changes_are_refused(ros):
         ("max_acceleration", float("nan"), "max_acceleration"),
         ("method", "guess", "known: dls"),
         ("rest_posture", [0.0], "6 values"),
+        ("rest_posture", None, "cannot be unset"),
         ("rate", 50.0, "read-only"),
     ):
         result = node.set(name, value)
@@ -105,3 +108,17 @@ def test_without_ros_the_node_says_what_is_missing(tmp_path):
     )
     assert done.returncode == 2
     assert done.stderr.startswith("ik_node: ROS 2 is missing")
+
+
+def test_a_misspelt_parameter_is_pointed_out(ros):
+    assert "did you mean max_linear_speed" in ros.simulate(max_linear_sped=0.1).log()
+
+
+def test_a_request_that_rclpy_chokes_on_does_not_end_the_node(ros):
+    node = ros.simulate()
+    client = ros.node.create_client(SetParameters, f"{node.name}/set_parameters")
+    ros.until(client.service_is_ready)
+    nonsense = Parameter(name="speed_scale", value=ParameterValue(type=42))
+    client.call_async(SetParameters.Request(parameters=[nonsense]))
+    node.until_status(text="internal error")
+    assert node.set("speed_scale", 0.5).successful

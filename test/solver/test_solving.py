@@ -198,3 +198,17 @@ def test_the_library_needs_neither_ros_nor_plotting(tmp_path):
     ).split()
     assert "ik_solver_ros.solver.solver" in loaded
     assert not {"rclpy", "matplotlib", "viser"} & set(loaded)
+
+
+def test_a_near_seed_does_not_flip_a_redundant_arm_that_is_on_a_limit():
+    arm, rng = Chain.from_urdf("panda"), np.random.default_rng(0)
+    truths, joints = draw(arm, 5000), rng.integers(7, size=5000)
+    truths[np.arange(5000), joints] = arm.upper[joints]
+    seeds = truths + rng.choice([-0.03, 0, 0.03], truths.shape)
+    assert np.abs(Solver(arm).solve_batch(arm.forward(truths), seeds).q - truths).max() < 0.5
+
+
+def test_a_result_is_true_only_for_a_success():
+    solver = Solver(Chain.from_urdf("planar2"))
+    assert solver.solve((1, 1, 0))
+    assert not solver.solve((9, 0, 0))

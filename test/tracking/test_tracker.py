@@ -242,3 +242,53 @@ def test_a_jog_stops_at_the_edge_without_turning_the_tool_and_can_come_back():
     states += [tracker.jog(-outward) for _ in range(200)]
     assert UR5E.forward(states[-1].q)[0, 3] < edge[0, 3] - 0.2
     assert_within_limits(UR5E, [UR5E_HOME, *(state.q for state in states)], 0.01)
+
+
+@pytest.mark.parametrize(("arm", "start"), [(UR5E, UR5E_HOME), (PANDA, PANDA_HOME)])
+@pytest.mark.parametrize(("noise", "creep"), [(1e-12, 0), (1e-4, 0), (0, 1e-4)])
+def test_an_unreachable_target_that_wavers_does_not_shake_the_arm(arm, start, noise, creep):
+    target, rng = make_pose((1.5, 0, 0.5), rpy=(np.pi, 0, 0)), np.random.default_rng(0)
+    tracker = Tracker(arm, settle(arm, start, target)[0].q)
+    offsets = noise * rng.normal(size=(900, 3)) + np.outer(np.arange(900), (0, creep, 0))
+    commands = np.array([tracker.step(shifted(target, offset)).q for offset in offsets])[400:]
+    assert np.ptp(commands, axis=0).max() < (0.1 if creep else 0.01)
+    assert np.abs(np.diff(commands, axis=0)).max() / 0.01 < 0.1
+
+
+@pytest.mark.parametrize("gaps", [[9, 11], [7, 13], [3, 3, 4], [1, 1, 2, 1]], ids=str)
+def test_a_stream_with_jitter_is_followed_at_a_steady_speed(gaps):
+    tracker, home, commands = Tracker(UR5E, UR5E_HOME), UR5E.forward(UR5E_HOME), []
+    for number in range(int(500 / np.mean(gaps))):
+        target = shifted(home, (0, 0.05 * 0.01 * number * np.mean(gaps), 0))
+        commands += [tracker.step(target).q for _ in range(gaps[number % len(gaps)])]
+    speeds = np.diff(UR5E.forward(commands)[100:, 1, 3]) / 0.01
+    assert 0.02 < speeds.min() <= speeds.max() < 0.08
+
+
+def test_a_lower_acceleration_waits_until_the_arm_can_stop_with_it():
+    tracker, goal = Tracker(UR5E, UR5E_HOME), UR5E_HOME + np.array([0, 0, 0, 0, 0, 2])
+    commands = [tracker.step(UR5E.forward(goal)).q for _ in range(40)]
+    tracker.configure(max_acceleration=0.2)
+    commands += [tracker.step(UR5E.forward(goal)).q for _ in range(200)]
+    assert np.max(commands, axis=0)[5] < goal[5] + 0.02
+    back = [commands[-1], *(tracker.step(UR5E.forward(UR5E_HOME)).q for _ in range(100))]
+    assert_within_limits(UR5E, back, 0.01, acceleration=0.2)
+
+
+def test_an_arm_stopped_by_a_limit_does_not_swing_round_its_base():
+    beyond = np.array([0, IRB120.upper[1] + 0.5, 0, 0, 0.5, 0])
+    state, commands = settle(IRB120, beyond, IRB120.forward(beyond))
+    assert state.status is BLOCKED
+    assert np.abs(commands[:, 0]).max() < 0.1
+
+
+@pytest.mark.parametrize("name", ["scorbot", "planar2", "planar3"])
+def test_a_jog_of_an_arm_with_few_joints_does_not_veer_at_the_edge(name):
+    arm = Chain.from_urdf(name)
+    start = np.array([0, -0.6, 1.0, -0.4, 0] if arm.dof == 5 else [0, 1.0, 0.5][: arm.dof])
+    tracker = Tracker(arm, start)
+    state = [tracker.jog([0, 0.1, 0, 0, 0, 0]) for _ in range(2000)][-1]
+    moved = (arm.forward(state.q) - arm.forward(start))[:3, 3]
+    assert state.status is BLOCKED
+    assert moved[1] > 0.1
+    assert np.abs(moved[[0, 2]]).max() < 0.01
