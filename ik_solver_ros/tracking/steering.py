@@ -91,6 +91,8 @@ def _what_the_way_misses(
     task = motion.task[0]
     if task.kind == BANDS:
         task.kind = POSE
+    if motion.short_of_joints:
+        task.orientation_weight *= 0.03
     for i in range(model.dof):
         end[i] = motion.q[i] + way[i]
     goal: Frame = identity()

@@ -36,7 +36,7 @@ class Stepper:
     def __init__(self, objective: Objective, period: cython.double) -> None:
         self.motion.model = objective.model
         self.motion.period = period
-        self.use(objective, False, None)
+        self.use(objective, False, False, None)
 
     def limit(
         self, velocity: Array, acceleration: Array, linear: cython.double, angular: cython.double
@@ -47,10 +47,17 @@ class Stepper:
             self.motion.asked_acceleration[i] = acceleration[i]
         self.motion.max_linear_speed, self.motion.max_angular_speed = linear, angular
 
-    def use(self, objective: Objective, avoid_limits: cython.bint, rest: Any) -> None:
+    def use(
+        self,
+        objective: Objective,
+        short_of_joints: cython.bint,
+        avoid_limits: cython.bint,
+        rest: Any,
+    ) -> None:
         """Drop the target, and set the kind of goal and the null-space aim of the next."""
         self.objective = objective
         self.motion.task = cython.address(objective.task)
+        self.motion.short_of_joints = short_of_joints
         self.motion.avoids_limits, self.motion.has_rest = avoid_limits, rest is not None
         if rest is not None:
             for i in range(self.motion.model.dof):

@@ -6,6 +6,7 @@ from ik_solver_ros.kernel.structs cimport MAX_JOINTS, ModelPtr, Outcome, TaskPtr
 cdef struct Motion:
     ModelPtr model
     TaskPtr task
+    bint short_of_joints   # for this task, so position and orientation compete
     double period
     double max_linear_speed
     double max_angular_speed

@@ -194,7 +194,7 @@ class Tracker:
         missed_metres, missed_radians = self._stepper.miss()
         if missed_metres > _JOG_SLACK * metres + 1e-9:
             return False
-        return bool(missed_radians <= _JOG_SLACK * size or self.chain.gauge(GoalKind.POSE).rank < 6)
+        return bool(missed_radians <= _JOG_SLACK * size or self._short_of_joints)
 
     def _advance(self, fastest_pace: float) -> TrackerState:
         q, velocity, at_rest, reached, metres, radians, swinging = self._stepper.advance(
@@ -209,9 +209,13 @@ class Tracker:
     def _prepare_for(self, goal: Goal) -> None:
         chain, rest = self.chain, self._settings.rest_posture
         objective = make_objective(chain, self._settings, goal.kind, goal.tool, goal.bands)
-        redundant = chain.gauge(goal.kind, goal.tool).rank < (chain.lower < chain.upper).sum()
+        rank = chain.gauge(goal.kind, goal.tool).rank
+        self._short_of_joints = rank < (5 if goal.kind is GoalKind.AXIS else 6)
+        redundant = rank < (chain.lower < chain.upper).sum()
         avoid_limits = redundant and self._aim == "limits"
-        self._stepper.use(objective, avoid_limits, rest if redundant else None)
+        self._stepper.use(
+            objective, self._short_of_joints, avoid_limits, rest if redundant else None
+        )
         self._searcher = Searcher(objective, DEFAULT_ITERATIONS)
         self._goal, self._searched_for = goal, b""
 
