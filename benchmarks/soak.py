@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import os
 import tempfile
 import time
 from collections import Counter
@@ -60,6 +61,11 @@ def resident_megabytes(pid: int) -> float:
     return int(Path(f"/proc/{pid}/status").read_text().split("VmRSS:")[1].split()[0]) / 1024
 
 
+def stolen_seconds() -> float:
+    """Processor time that a virtual machine's host has kept from it; no node can tick then."""
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
+
+
 def load(node: Any, chain: Chain, pid: int, seconds: int) -> None:
     """Apply the load, and print what the node made of it."""
     targets, requests = make_targets(chain), make_requests(chain)
@@ -73,9 +79,12 @@ def load(node: Any, chain: Chain, pid: int, seconds: int) -> None:
     # Polled directly: an executor here would take the processor time that the node needs.
     received: list[bytes] = []
     answers: Counter[int] = Counter()
+    stolen = stolen_seconds()
     memory, total, began = [], 1000 * (_WARM_UP + seconds), time.monotonic()
+    awake = np.zeros(_RATE * (_WARM_UP + seconds + 1), dtype=bool)
     for i in range(total + 1000):
         time.sleep(max(began + i / 1000 - time.monotonic(), 0.0))
+        awake[int((time.monotonic() - began) * _RATE) % len(awake)] = True
         if i < total:
             publisher.publish(targets[i % len(targets)])
         if i % 10 == 0:
@@ -88,11 +97,14 @@ def load(node: Any, chain: Chain, pid: int, seconds: int) -> None:
         if i % 1000 == 0 and i >= 1000 * _WARM_UP:
             memory.append(resident_megabytes(pid))
 
+    elapsed = time.monotonic() - began - 1
     stamps = [deserialize_message(raw, JointState).header.stamp for raw in received]
     times = np.array([stamp.sec + 1e-9 * stamp.nanosec for stamp in stamps])
     times = times[(times >= times[-1] - 1 - seconds) & (times < times[-1] - 1)]
-    print(f"Load sent in {time.monotonic() - began - 1:.1f} s of a planned {total / 1000:g}")
+    print(f"Load sent in {elapsed:.1f} s of a planned {total / 1000:g}")
+    print(f"Taken by the host meanwhile: {stolen_seconds() - stolen:.1f} s of processor time")
     print(f"Ticks kept: {100 * len(times) / (_RATE * seconds):.2f}%")
+    print(f"Ticks in which this nearly idle sender was awake: {100 * awake.mean():.2f}%")
     print(f"Longest gap between ticks: {1e3 * np.diff(times).max():.1f} ms")
     print(f"Answers: {answers.total()} of {total // 10}; by status {dict(sorted(answers.items()))}")
     print(

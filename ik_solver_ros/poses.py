@@ -16,6 +16,9 @@ from ik_solver_ros.errors import InputError
 from ik_solver_ros.kernel.arrays import clean_pose
 from ik_solver_ros.kernel.constants import MAX_COORDINATE, Array
 
+# A vector times this is its cross-product matrix, flattened.
+_LEVI_CIVITA = np.array([np.cross(axis, np.eye(3)).T.ravel() for axis in np.eye(3)])
+
 
 def make_pose(
     position: ArrayLike, quaternion: ArrayLike | None = None, *, rpy: ArrayLike | None = None
@@ -77,6 +80,12 @@ def inverse(pose: Array) -> Array:
     result[:3, :3] = pose[:3, :3].T
     result[:3, 3] = -pose[:3, 3] @ pose[:3, :3]
     return result
+
+
+def cross(a: Array, b: Array) -> Array:
+    """`np.cross` over the last axis, without the overhead that dwarfs it for a few vectors."""
+    product: Array = ((a @ _LEVI_CIVITA).reshape(*a.shape, 3) @ b[..., None])[..., 0]
+    return product
 
 
 def frame_along(axis: Array) -> Array:

@@ -15,6 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ik_solver_ros.kernel.constants import Array
+from ik_solver_ros.poses import cross
 
 
 def turns_about_z(angles: Array) -> Array:
@@ -40,7 +41,6 @@ _FIT_THREE = np.kron(_FIT, _FIT_TWO)
 # (1, cos, sin) * (1 + u^2) in powers of u = tan(angle / 2).
 _HALF_ANGLE = np.array([[1.0, 1.0, 0.0], [0.0, 0.0, 2.0], [1.0, -1.0, 0.0]])
 _HALF_ANGLE_THREE = np.kron(_HALF_ANGLE, np.kron(_HALF_ANGLE, _HALF_ANGLE))
-_NEXT, _PREVIOUS = [1, 2, 0], [2, 0, 1]
 
 _WORST_CONDITION = 1e9
 # A root this near the real line may be part of a multiple root that rounding has split.
@@ -110,7 +110,7 @@ def _coefficients(links: Array) -> tuple[Array, Array]:
     axis, point = frames[:, :3, 2], frames[:, :3, 3]
     square = (point * point).sum(axis=1, keepdims=True)
     along = (point * axis).sum(axis=1, keepdims=True)
-    moment = point[:, _NEXT] * axis[:, _PREVIOUS] - point[:, _PREVIOUS] * axis[:, _NEXT]
+    moment = cross(point, axis)
     mirrored = square * axis - 2.0 * along * point
     functions = np.concatenate([point, axis, square, along, moment, mirrored], axis=1)
     return _FIT_THREE @ functions[:27], _FIT_TWO @ functions[27:]

@@ -216,7 +216,8 @@ class Searcher:
                     scatter(self.model, arm, index, near)
                 else:
                     scatter(self.model, arm, index, number)
-            iterations += descend_position_first(self.model, self.task, arm, rounds, 1.0)
+            with cython.nogil:
+                iterations += descend_position_first(self.model, self.task, arm, rounds, 1.0)
             for index in range(LANES):
                 report(self.task, arm, index, cython.address(outcome))
                 if first + index == 0 or is_closer(

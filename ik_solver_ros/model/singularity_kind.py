@@ -1,5 +1,6 @@
 """Name a singularity after the part of the arm that has lined up."""
 
+import math
 from collections.abc import Sequence
 from enum import Enum
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from ik_solver_ros.kernel.constants import Array
 from ik_solver_ros.model.axes import Axes
+from ik_solver_ros.poses import cross
 
 
 class SingularityKind(str, Enum):
@@ -55,7 +57,7 @@ def _measures(axes: Axes, joints: list[int], oriented: bool) -> dict[Singularity
             centre, forearm_end = axes.meeting(*joints[-2:])[0], axes.points[joints[3]]
         if count == 6:
             measures[SingularityKind.WRIST] = abs(np.linalg.det(axes.directions[joints[3:]]))
-    outward = np.cross(axes.directions[joints[0]], axes.directions[joints[1]])
+    outward = cross(axes.directions[joints[0]], axes.directions[joints[1]])
     measures[SingularityKind.SHOULDER] = (
         abs((centre - axes.points[joints[0]]) @ outward) / axes.length * 2.0
     )
@@ -70,5 +72,5 @@ def _bend(axes: Axes, shoulder: int, elbow: int, end: Array) -> float:
 
 def _sine(axes: Axes, joint: int, first: Array, second: Array) -> float:
     """The sine of the angle between two vectors, seen along a joint's axis."""
-    a, b = np.cross(axes.directions[joint], [first, second])
-    return float(np.linalg.norm(np.cross(a, b)) / (np.linalg.norm(a) * np.linalg.norm(b) + 1e-300))
+    a, b = cross(axes.directions[joint], np.array([first, second]))
+    return math.hypot(*cross(a, b)) / (math.hypot(*a) * math.hypot(*b) + 1e-300)

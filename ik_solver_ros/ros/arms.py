@@ -8,6 +8,7 @@ from ik_solver_ros.errors import InputError
 from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.ros.assembly import initial_positions
 from ik_solver_ros.ros.joint_memory import JointMemory
+from ik_solver_ros.ros.mailbox import Mailbox
 from ik_solver_ros.ros.messages import doubles
 from ik_solver_ros.ros.outputs import command_sender
 from ik_solver_ros.ros.parameter_table import Parameters
@@ -18,10 +19,12 @@ from ik_solver_ros.tracking.state import TrackerState
 class RealArm:
     """Reads joint_states and, unless `output` is none, sends commands."""
 
-    def __init__(self, node: Node, chain: Chain, values: Parameters, memory: JointMemory) -> None:
+    def __init__(
+        self, node: Node, chain: Chain, values: Parameters, memory: JointMemory, mailbox: Mailbox
+    ) -> None:
         self._memory, self._logger = memory, node.get_logger()
         self._send = None if values.output == "none" else command_sender(node, chain, values)
-        node.create_subscription(JointState, "joint_states", self._read, FEEDBACK)
+        mailbox.subscribe(JointState, "joint_states", self._read, FEEDBACK)
 
     def tick(self, command: TrackerState | None) -> None:
         """Send the command, if there is one."""
@@ -41,7 +44,9 @@ class SimulatedArm:
     Its own joints are the chain's, their mimics, and what hangs from the chain, such as fingers.
     """
 
-    def __init__(self, node: Node, chain: Chain, values: Parameters, memory: JointMemory) -> None:
+    def __init__(
+        self, node: Node, chain: Chain, values: Parameters, memory: JointMemory, mailbox: Mailbox
+    ) -> None:
         self._node, self._memory, self._names = node, memory, chain.joint_names
         self._policy = values.publish_other_joints
         start = dict(zip(self._names, initial_positions(chain, values).tolist(), strict=True))
@@ -62,7 +67,7 @@ class SimulatedArm:
 
         self._message = JointState()
         self._publisher = node.create_publisher(JointState, "joint_states", 10)
-        self._listening = False
+        self._mailbox, self._listening = mailbox, False
 
     def tick(self, command: TrackerState | None) -> None:
         """Move to the command, if there is one, and publish."""
@@ -89,7 +94,7 @@ class SimulatedArm:
         shared = bool(self._node.count_publishers(self._publisher.topic_name) > 1)
         if shared and not self._listening:
             # A target may be given in a frame of the other arm.
-            self._node.create_subscription(JointState, "joint_states", self._read_others, FEEDBACK)
+            self._mailbox.subscribe(JointState, "joint_states", self._read_others, FEEDBACK)
             self._listening = True
         return shared or self._policy == "never"
 

@@ -18,6 +18,7 @@ from ik_solver_ros.poses import as_pose, from_quaternion
 from ik_solver_ros.ros.control import ArmControl
 from ik_solver_ros.ros.frames import Frames
 from ik_solver_ros.ros.joint_memory import JointMemory
+from ik_solver_ros.ros.mailbox import Mailbox
 from ik_solver_ros.ros.messages import IDENTITY, read_pose
 from ik_solver_ros.ros.qos import LATEST
 from ik_solver_ros.solver.goals import Goal
@@ -27,15 +28,22 @@ class Inputs:
     """`refusal` says why the last message was not taken; it is empty if it was."""
 
     def __init__(
-        self, node: Node, chain: Chain, memory: JointMemory, frames: Frames, control: ArmControl
+        self,
+        node: Node,
+        chain: Chain,
+        memory: JointMemory,
+        frames: Frames,
+        control: ArmControl,
+        mailbox: Mailbox,
     ) -> None:
         self._logger, self._chain = node.get_logger(), chain
         self._memory, self._frames, self._control = memory, frames, control
+        self._mailbox = mailbox
         self.refusal = ""
         self._logged_at = -math.inf
-        node.create_subscription(PoseStamped, "~/target_pose", self._guarded(self._pose), LATEST)
-        node.create_subscription(PointStamped, "~/target_point", self._guarded(self._point), LATEST)
-        node.create_subscription(TwistStamped, "~/target_twist", self._guarded(self._twist), LATEST)
+        mailbox.subscribe(PoseStamped, "~/target_pose", self._guarded(self._pose), LATEST)
+        mailbox.subscribe(PointStamped, "~/target_point", self._guarded(self._point), LATEST)
+        mailbox.subscribe(TwistStamped, "~/target_twist", self._guarded(self._twist), LATEST)
         node.create_service(SetBool, "~/enable", self._enable)
         self.drag_to = self._guarded(self._dragged)
 
@@ -84,6 +92,7 @@ class Inputs:
         self._control.jog(twist, frame, time.monotonic())
 
     def _enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
+        self._mailbox.deliver()  # A target sent while disabled must not be read after enabling.
         self._control.set_enabled(request.data)
         self.refusal = ""
         response.success = True

@@ -1,8 +1,10 @@
 """The node: find the robot, then hand over to the stack."""
 
 import traceback
+from typing import Any
 
 from rclpy.clock import Clock, ClockType
+from rclpy.event_handler import PublisherEventCallbacks
 from rclpy.exceptions import ParameterException
 from rclpy.node import Node
 from std_msgs.msg import String
@@ -37,6 +39,11 @@ class IKNode(Node):  # type: ignore[misc]
             self.get_logger().info(
                 f"waiting for a URDF on {topic.topic_name}; or set urdf or robot_description"
             )
+
+    def create_publisher(self, *arguments: Any, **options: Any) -> Any:
+        """Without rclpy's default QoS event handlers, each of which slows every wake-up."""
+        options.setdefault("event_callbacks", PublisherEventCallbacks(use_default_callbacks=False))
+        return super().create_publisher(*arguments, **options)
 
     def survive(self, error: Exception) -> None:
         """After a callback has failed, stop the arm and go on. While starting, give up."""

@@ -3,6 +3,6 @@
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
-# Deep enough that one publisher's messages do not push out another's.
-FEEDBACK = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
+# Deep enough that one publisher's messages do not push out another's between two ticks.
+FEEDBACK = QoSProfile(depth=64, reliability=ReliabilityPolicy.BEST_EFFORT)
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)

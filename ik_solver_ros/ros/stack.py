@@ -16,6 +16,7 @@ from ik_solver_ros.ros.frames import Frames
 from ik_solver_ros.ros.inputs import Inputs
 from ik_solver_ros.ros.interactive_marker import TargetMarker
 from ik_solver_ros.ros.joint_memory import JointMemory
+from ik_solver_ros.ros.mailbox import Mailbox
 from ik_solver_ros.ros.markers import Markers
 from ik_solver_ros.ros.monitor import Monitor
 from ik_solver_ros.ros.parameter_table import Parameters
@@ -36,19 +37,24 @@ class Stack:
         self._node, self._chain, self._period = node, chain, 1.0 / values.rate
         self._memory = memory = JointMemory(chain)
         self._simulated = values.output == "simulated"
-        self._arm = (SimulatedArm if self._simulated else RealArm)(node, chain, values, memory)
+        self._mailbox = mailbox = Mailbox(node)
+        self._arm = (SimulatedArm if self._simulated else RealArm)(
+            node, chain, values, memory, mailbox
+        )
         self._tracker = Tracker(
             chain, memory.configuration(), self._period, **tracker_options(values)
         )
         self._control = ArmControl(self._tracker, memory, values)
 
         frames, self._background = Frames(node, chain), Background(node)
-        self._inputs = Inputs(node, chain, memory, frames, self._control)
+        self._inputs = Inputs(node, chain, memory, frames, self._control, mailbox)
         self._monitor, self._markers = Monitor(node, chain, values.output), Markers(node, chain)
         self._handle = None
         if values.interactive_marker:
             self._handle = TargetMarker(node, chain, self._inputs.drag_to)
-        self._services = KinematicsServices(node, chain, values, memory, frames, self._background)
+        self._services = KinematicsServices(
+            node, chain, values, memory, frames, self._background, mailbox
+        )
         if values.moveit_group:
             self._serve_moveit(values.moveit_group, frames)
         node.create_publisher(String, "~/robot_description", LATCHED).publish(
@@ -66,6 +72,7 @@ class Stack:
 
     def report(self) -> None:
         """Publish the state. Call at the status rate."""
+        self._mailbox.deliver()
         report = make_report(self._chain, self._memory, self._control)
         silent = time.monotonic() - self._last_tick > 1.0 + 10.0 * self._period
         if silent and self._on_simulated_time() and self._control.values.output != "none":
@@ -93,6 +100,7 @@ class Stack:
         self._background.close()
 
     def _tick(self) -> None:
+        self._mailbox.deliver()
         now = time.monotonic()
         stalled = now - self._last_tick > self._period + _STALL
         if stalled and not self._simulated and not self._on_simulated_time():
