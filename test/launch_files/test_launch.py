@@ -111,13 +111,24 @@ def test_two_arms_in_two_namespaces(ros, exits):
 def with_controller_file(ros, exits):
     file = str(SHARE / "config" / "ros2_control.yaml")
     return described(
-        ros, exits, include("ik_solver", urdf="ur5e", params_file=file, tip_link="wrist_3_link")
+        ros,
+        exits,
+        include(
+            "ik_solver",
+            urdf="ur5e",
+            params_file=file,
+            tip_link="wrist_3_link",
+            command_topic="arm_controller/joint_trajectory",
+        ),
     )
 
 
 @pytest.mark.launch(fixture=with_controller_file)
 def test_only_the_arguments_that_are_set_override_the_parameter_file(ros):
-    node, plant = ready(ros), Plant(ros, UR5E.joint_names, UR5E_HOME, "joint_trajectory")
+    node, plant = (
+        ready(ros),
+        Plant(ros, UR5E.joint_names, UR5E_HOME, "joint_trajectory", node="arm_controller"),
+    )
     request = GetParameters.Request(names=["output", "base_link", "tip_link"])
     values = ros.call(GetParameters, f"{node.name}/get_parameters", request).values
     assert [value.string_value for value in values] == [

@@ -14,7 +14,7 @@ BIAS, NOISE, LAG, PERIOD = 0.002, 1e-4, 0.03, 0.01
 
 
 class Plant:
-    def __init__(self, graph, names, q, output="joint_state", order=None):
+    def __init__(self, graph, names, q, output="joint_state", order=None, node="ik_solver"):
         self.names, self.q = names, np.array(q, dtype=float)
         self.order = order or names
         self.messages, self.commands = [], []
@@ -23,7 +23,7 @@ class Plant:
         self.readings = lambda values: [JointState(name=names, position=values)]
         self._rng = np.random.default_rng(0)
         kind, topic = TOPICS[output]
-        graph.node.create_subscription(kind, f"ik_solver/{topic}", self._command, 5000)
+        graph.node.create_subscription(kind, f"{node}/{topic}", self._command, 5000)
         self._publisher = graph.node.create_publisher(JointState, "joint_states", 10)
         graph.node.create_timer(PERIOD, self._tick)
 
