@@ -12,7 +12,7 @@ from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.model.singularity import SingularityLevel
 from ik_solver_ros.poses import make_pose
 from ik_solver_ros.ros.availability import require_ros
-from ik_solver_ros.ros.isolation import isolate, node_command, running
+from ik_solver_ros.ros.isolation import isolate, node_command, running, unwind_on_signals
 from ik_solver_ros.tracking.state import TrackingStatus
 
 _ROBOT = "ur5e"
@@ -23,6 +23,7 @@ _DOWN = (np.pi, 0.0, -np.pi / 2)
 def demo(_: Namespace) -> int:
     """Returns 0 if the node did everything that the tour expects of it."""
     require_ros()
+    unwind_on_signals()
     domain = isolate()
     from ik_solver_ros.ros.client import connect
 

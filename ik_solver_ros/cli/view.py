@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import signal
 import time
 from argparse import Namespace
 from pathlib import Path
@@ -14,7 +13,7 @@ from ik_solver_ros.errors import IKError, InputError
 from ik_solver_ros.kernel.constants import GoalKind
 from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.ros.availability import require_ros
-from ik_solver_ros.ros.isolation import isolate, node_command, running
+from ik_solver_ros.ros.isolation import isolate, node_command, running, unwind_on_signals
 from ik_solver_ros.ros.joint_memory import JointMemory
 from ik_solver_ros.tracking.state import TrackingStatus
 
@@ -37,7 +36,7 @@ def view(arguments: Namespace) -> int:
 
     if not 0 <= arguments.port <= 65535:
         raise InputError(f"--port must be from 0 to 65535, not {arguments.port}")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    unwind_on_signals()
     with contextlib.suppress(KeyboardInterrupt), contextlib.ExitStack() as cleanup:
         chain = None
         if not arguments.attach:

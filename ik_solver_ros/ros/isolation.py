@@ -69,6 +69,12 @@ def running(
             process.wait()
 
 
+def unwind_on_signals() -> None:
+    """Make SIGINT and SIGTERM raise KeyboardInterrupt, so that `running` leaves no node behind."""
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.default_int_handler)
+
+
 def _is_unused(domain: int) -> bool:
     """The first participants of a domain hold these ports, by the RTPS standard."""
     for participant in range(4):
