@@ -10,7 +10,6 @@ import pytest
 from ik_solver_ros import Chain, bundled_robots
 
 ROOT = Path(__file__).resolve().parents[2]
-HALF_PI = np.pi / 2
 
 
 def words(values):
