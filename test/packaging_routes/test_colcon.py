@@ -25,7 +25,11 @@ def test_the_node_answers_from_a_colcon_install_space(ros, tmp_path, flags):
     shutil.copytree(ROOT, source, ignore=NOT_SOURCE)
     for generated in ("msg", "srv"):
         shutil.rmtree(source / "ik_solver_ros" / generated, ignore_errors=True)
-    command = [sys.executable, "-m", "colcon", "build", *flags]
+    python = sys.executable
+    if " " in sys.prefix:  # colcon's scripts cannot name an interpreter with a space in its path.
+        (tmp_path / ".venv").symlink_to(sys.prefix)
+        python = str(tmp_path / ".venv/bin/python")
+    command = [python, "-m", "colcon", "build", *flags]
     built = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=900)
     assert built.returncode == 0, built.stdout + built.stderr
 
@@ -35,9 +39,7 @@ def test_the_node_answers_from_a_colcon_install_space(ros, tmp_path, flags):
         "import ik_solver_ros.srv as s, ik_solver_ros.kernel.search as k; "
         "print(s.__file__, k.__file__)"
     )
-    files = subprocess.check_output(
-        [*sourced, sys.executable, "-c", where], cwd=tmp_path, text=True
-    )
+    files = subprocess.check_output([*sourced, python, "-c", where], cwd=tmp_path, text=True)
     assert all(file.startswith(str(tmp_path)) for file in files.split())
     assert (prefix / "share/ik_solver_ros/launch/demo.launch.py").exists()
     assert (prefix / "include/ik_solver_ros/ik_solver_ros/srv/solve_ik.hpp").exists()

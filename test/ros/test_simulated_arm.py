@@ -118,6 +118,13 @@ def test_two_arms_share_joint_states_without_fighting(ros):
         for side in ("left", "right")
     )
     left.move(PointStamped(point=Point(x=0.4, y=0.3, z=0.7)))
+
+    def sees_the_left_arm():
+        return np.allclose(
+            read_pose(right.forward(link="left_l4").pose.pose)[:3, 3], (0.4, 0.3, 0.7)
+        )
+
+    ros.until(sees_the_left_arm)
     states = ros.listen(JointState, topic)
     # A frame of the other arm is where that arm really is.
     touch = PointStamped()
