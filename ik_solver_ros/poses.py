@@ -75,10 +75,10 @@ def quaternion_of(pose: Array) -> tuple[float, float, float, float]:
 
 
 def inverse(pose: Array) -> Array:
-    """The inverse of a (4, 4) rigid transform."""
-    result = np.eye(4)
-    result[:3, :3] = pose[:3, :3].T
-    result[:3, 3] = -pose[:3, 3] @ pose[:3, :3]
+    """The inverse of a (4, 4) rigid transform, or of each in a stack (..., 4, 4)."""
+    result = pose.copy()
+    result[..., :3, :3] = pose[..., :3, :3].swapaxes(-1, -2)
+    result[..., :3, 3:] = -result[..., :3, :3] @ pose[..., :3, 3:]
     return result
 
 

@@ -12,8 +12,8 @@ import trimesh
 from ik_solver_ros.model import document
 from ik_solver_ros.model.robot import Robot
 from ik_solver_ros.poses import make_pose
+from ik_solver_ros.ros.appearance import Colour
 
-Colour = tuple[float, float, float]
 Shape = tuple[Any, Colour]
 
 _GREY = (0.75, 0.76, 0.8)

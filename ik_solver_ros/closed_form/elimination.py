@@ -15,7 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ik_solver_ros.kernel.constants import Array
-from ik_solver_ros.poses import cross
+from ik_solver_ros.poses import cross, inverse
 
 
 def turns_about_z(angles: Array) -> Array:
@@ -93,19 +93,11 @@ def close_loop(links: Array) -> Roots | None:
     return Roots(angles, float(gaps.max(initial=0.0)))
 
 
-def inverses(frames: Array) -> Array:
-    """The inverses of rigid transforms (..., 4, 4)."""
-    result = frames.copy()
-    result[..., :3, :3] = frames[..., :3, :3].swapaxes(-1, -2)
-    result[..., :3, 3:] = -result[..., :3, :3] @ frames[..., :3, 3:]
-    return result
-
-
 def _coefficients(links: Array) -> tuple[Array, Array]:
     """The fourteen functions over the products of joints 3 to 5 (27, 14) and 1 to 2 (9, 14)."""
     steps = _SAMPLED_TURNS @ links[:5, None]
     left = steps[2, :, None, None] @ (steps[3, :, None] @ steps[4])
-    right = inverses(links[5] @ steps[0, :, None] @ steps[1])
+    right = inverse(links[5] @ steps[0, :, None] @ steps[1])
     frames = np.concatenate([left.reshape(27, 4, 4), right.reshape(9, 4, 4)])
     axis, point = frames[:, :3, 2], frames[:, :3, 3]
     square = (point * point).sum(axis=1, keepdims=True)
@@ -126,11 +118,11 @@ def _middle_angles(equations: Array) -> tuple[Array, Array] | None:
     pencil[:, :6, :3] = pencil[:, 6:, 1:] = equations.transpose(0, 3, 1, 2)
     constant, linear, quadratic = pencil.reshape(3, 12, 12)
     try:
-        inverse = np.linalg.inv(quadratic)
-        if not np.abs(inverse).max() * np.abs(quadratic).max() < _WORST_CONDITION:
+        inverted = np.linalg.inv(quadratic)
+        if not np.abs(inverted).max() * np.abs(quadratic).max() < _WORST_CONDITION:
             return None
         companion = np.eye(24, k=12)
-        companion[12:] = -inverse @ np.concatenate([constant, linear], axis=1)
+        companion[12:] = -inverted @ np.concatenate([constant, linear], axis=1)
         roots, vectors = np.linalg.eig(companion)
     except np.linalg.LinAlgError:
         return None

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ik_solver_ros.closed_form.elimination import Roots, close_loop, inverses, turns_about_z
+from ik_solver_ros.closed_form.elimination import Roots, close_loop, turns_about_z
 from ik_solver_ros.closed_form.structure import Structure
 from ik_solver_ros.kernel.constants import Array
 from ik_solver_ros.model.chain import Chain
@@ -31,7 +31,7 @@ class _Plan:
     exact: bool
 
     def solve(self, links: Array) -> Roots | None:
-        chosen = inverses(links[self.links]) if self.backward else links[self.links]
+        chosen = inverse(links[self.links]) if self.backward else links[self.links]
         roots = close_loop(self.before @ chosen)
         if roots is None:
             return None
@@ -48,7 +48,7 @@ class GeneralSolver:
         frames = np.array([frame_along(structure.directions[i]) for i in structure.turning])
         frames[:, :3, 3] = structure.points[structure.turning]
         self._first, self._last_to_tip = frames[0], inverse(frames[5]) @ structure.home
-        self._links = inverses(frames) @ np.roll(frames, -1, axis=0)
+        self._links = inverse(frames) @ np.roll(frames, -1, axis=0)
 
         samples = np.tile(structure.zero, (_TRIAL_POSES, 1))
         samples[:, structure.turning] = np.random.default_rng(0).uniform(-3, 3, (_TRIAL_POSES, 6))

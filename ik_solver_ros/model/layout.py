@@ -46,6 +46,11 @@ class Layout:
     periodic: list[bool]
     length: float
 
+    @property
+    def unit(self) -> Array:
+        """(dof,): the move of each joint that counts as one radian; for a slide, an arm length."""
+        return np.where(self.linear, self.length, 1.0)
+
 
 @dataclass(frozen=True, eq=False)
 class Route:

@@ -115,7 +115,7 @@ class Gauge:
         )
 
     def _nudged(self, q: Array) -> list[Array]:
-        steps = 1e-3 * np.where(self._layout.linear, self._layout.length, 1.0)
+        steps = 1e-3 * self._layout.unit
         return list(q + np.diag(steps))
 
     def _lost_nearby(self, q: Array) -> Array:

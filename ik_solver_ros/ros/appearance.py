@@ -26,7 +26,7 @@ def target_colour(status: int) -> Colour:
 
 def ellipsoid(chain: Chain, q: Array) -> tuple[Array, Array]:
     """The tip velocities that unit joint speeds make: a (4, 4) pose, and radii (3,) in metres."""
-    linear = chain.jacobian(q)[:3] * np.where(chain.layout.linear, chain.length, 1.0)
+    linear = chain.jacobian(q)[:3] * chain.layout.unit
     squares, axes = np.linalg.eigh(linear @ linear.T)
     pose = chain.forward(q)
     pose[:3, :3] = axes * np.linalg.det(axes)

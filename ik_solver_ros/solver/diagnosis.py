@@ -87,9 +87,7 @@ def joint_jump(problem: Problem, within: Answer, seed: Array, far: Array, allowe
 
 
 def _variant(problem: Problem, kind: GoalKind) -> Problem:
-    settings = (
-        replace(problem.settings, plain=False) if problem.settings.plain else problem.settings
-    )
+    settings = replace(problem.settings, plain=False)
     return Problem(problem.chain, settings, kind, problem.tool, problem.bands)
 
 

@@ -36,7 +36,8 @@ class Enumerator:
         self._problem, self._chain = problem, problem.chain
         self._gauge = self._chain.gauge(problem.kind, problem.tool)
         self._movable = self._chain.lower < self._chain.upper
-        self._unit = np.where(self._chain.layout.linear, self._chain.length, 1.0)
+        self._redundant = self._gauge.rank < self._movable.sum()
+        self._unit = self._chain.layout.unit
         self.geometric: GeometricSolver | None = None
         self._general: GeneralSolver | None = None
         if structure is not None and self._is_determined(structure):
@@ -72,10 +73,10 @@ class Enumerator:
         on_continuum: list[Array] = []
         # The most exact come first, and among those the nearest to the seed.
         for solution in sorted(q, key=lambda row: max(self._error(frame, row), _CONVERGED)):
-            if len(on_continuum) >= _PROBES and self._is_singular(solution):
+            singular = self._is_singular(solution)
+            if singular and len(on_continuum) >= _PROBES:
                 on_continuum.append(solution)
                 continue
-            singular = self._is_singular(solution)
             varying = self._varying_joints(frame, solution) if singular else None
             if varying is not None:
                 free |= varying
@@ -94,7 +95,7 @@ class Enumerator:
             settings.position_tolerance / self._chain.length, settings.orientation_tolerance
         )
         # Below this, rounding alone would make a true solution fail its check.
-        if self._gauge.rank < self._movable.sum() or finest < 1e-13:
+        if self._redundant or finest < 1e-13:
             return False
         if self._problem.kind is GoalKind.POSITION:
             return structure.family is Family.POSITIONING or len(structure.turning) <= 2
@@ -119,7 +120,7 @@ class Enumerator:
         return found if len(found) else solved[:1]
 
     def _is_singular(self, q: Array) -> bool:
-        loose = self._problem.kind is GoalKind.BANDS or self._gauge.rank < self._movable.sum()
+        loose = self._problem.kind is GoalKind.BANDS or self._redundant
         return bool(loose or self._gauge.margin(q) < _SINGULAR)
 
     def _varying_joints(self, frame: Array, q: Array) -> Array | None:

@@ -26,7 +26,7 @@ def improve(problem: Problem, frame: Array, seed: Array, answer: Answer, max_ste
     searcher = problem.configured(
         rule=0, step_length=0.0, damping=-1.0, max_iterations=12, restarts=False, bounds=bounds
     )
-    unit = np.where(chain.layout.linear, chain.length, 1.0)
+    unit = chain.layout.unit
     cost = _cost_function(problem, unit)
     least, stride, iterations = cost(answer[1]), _FIRST_STRIDE, answer[4]
     direction = None

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ik_solver_ros.kernel.constants import Array
+from ik_solver_ros.kernel.constants import MAX_JOINT_VALUE, Array
 from ik_solver_ros.kernel.searcher import Searcher
 from ik_solver_ros.solver import diagnosis, null_space
 from ik_solver_ros.solver.direct import Result, as_answer
@@ -58,7 +58,9 @@ def step_bounds(problem: Problem, seed: Array, max_step: float) -> Array:
 def _judge_plain(problem: Problem, frame: Array, seed: Array, answer: Answer) -> Result:
     """A plain method knows nothing of limits, but its result still has to respect them."""
     converged, q, _, _, iterations = answer
-    judged = problem.judge(frame, seed, q if np.abs(q).max() < 1e9 else seed, iterations)
+    judged = problem.judge(
+        frame, seed, q if np.abs(q).max() < MAX_JOINT_VALUE else seed, iterations
+    )
     if judged[0]:
         return Result(problem, judged)
     if converged:
