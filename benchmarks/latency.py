@@ -15,9 +15,9 @@ from sensor_msgs.msg import JointState
 
 from benchmarks import common
 from ik_solver_ros import Chain
-from ik_solver_ros.ros.client import ik_request
-from ik_solver_ros.ros.isolation import isolate, node_command, running
-from ik_solver_ros.ros.messages import write_pose
+from ik_solver_ros.ros.client.blocking import ik_request
+from ik_solver_ros.ros.client.isolation import isolate, node_command, running
+from ik_solver_ros.ros.transport.messages import write_pose
 from ik_solver_ros.srv import SolveIK
 
 _CALLS, _TURN, _MOVES = 3000, 100, 50

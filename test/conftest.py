@@ -7,7 +7,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.sort(key=lambda entry: Path(entry).resolve() == ROOT)
 
-from ik_solver_ros.ros.isolation import isolate  # noqa: E402
+from ik_solver_ros.ros.client.isolation import isolate  # noqa: E402
 
 # Before anything can start ROS: no test may reach a robot.
 isolate()

@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 from ik_solver_ros.cli.main import main
-from ik_solver_ros.ros.parameter_table import DEFAULTS, SPECS, checked
+from ik_solver_ros.ros.parameters.table import DEFAULTS, SPECS, checked
 from support.robots import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -65,7 +65,7 @@ def test_the_parameter_file_lists_every_parameter_at_its_default():
     [("ik_solver.yaml", "joint_state"), ("ros2_control.yaml", "joint_trajectory")],
 )
 def test_the_node_starts_with_each_parameter_file(ros, file, output):
-    from ik_solver_ros.ros.isolation import node_command
+    from ik_solver_ros.ros.client.isolation import node_command
 
     command = node_command({"urdf": "ur5e"}, [f"__ns:={ros.namespace}"])
     node = ros.run([*command, "--params-file", str(ROOT / "config" / file)])

@@ -2,7 +2,7 @@
 
 import tempfile
 from argparse import Namespace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,8 +12,11 @@ from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.model.singularity import SingularityLevel
 from ik_solver_ros.poses import make_pose
 from ik_solver_ros.ros.availability import require_ros
-from ik_solver_ros.ros.isolation import isolate, node_command, running, unwind_on_signals
+from ik_solver_ros.ros.client.isolation import isolate, node_command, running, unwind_on_signals
 from ik_solver_ros.tracking.state import TrackingStatus
+
+if TYPE_CHECKING:  # It imports ROS, whose absence must get a proper message.
+    from ik_solver_ros.ros.client.blocking import Client
 
 _ROBOT = "ur5e"
 _START = [0.0, -1.6, 1.6, -1.57, -1.57, 0.0]
@@ -25,7 +28,7 @@ def demo(_: Namespace) -> int:
     require_ros()
     unwind_on_signals()
     domain = isolate()
-    from ik_solver_ros.ros.client import connect
+    from ik_solver_ros.ros.client.blocking import connect
 
     print(f"Starting ik_node with a simulated {_ROBOT}, on localhost in DDS domain {domain}.")
     parameters = {"urdf": _ROBOT, "output": "simulated", "initial_positions": _START}
@@ -45,8 +48,8 @@ def demo(_: Namespace) -> int:
     return int(not all(as_expected))
 
 
-def _ask(client: Any) -> list[bool]:
-    from ik_solver_ros.ros.client import ik_request
+def _ask(client: "Client") -> list[bool]:
+    from ik_solver_ros.ros.client.blocking import ik_request
 
     print("\nCalling /ik_solver/solve_ik")
     request = ik_request(make_pose((0.4, 0.2, 0.3), rpy=_DOWN))
@@ -60,7 +63,7 @@ def _ask(client: Any) -> list[bool]:
     return [near.success, far.status == far.OUT_OF_REACH]
 
 
-def _drive(client: Any) -> list[bool]:
+def _drive(client: "Client") -> list[bool]:
     chain = Chain.from_urdf(_ROBOT)
     before, after = (chain.forward([0.3, -1.2, 1.4, -1.57, wrist, 0.0]) for wrist in (-0.5, 0.5))
     print("\nPublishing on /ik_solver/target_pose")

@@ -2,7 +2,7 @@
 
 import math
 from argparse import Namespace
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,6 +17,9 @@ from ik_solver_ros.ros.availability import require_ros
 from ik_solver_ros.solver.results import Multiplicity, Status
 from ik_solver_ros.tracking.state import TrackingStatus
 
+if TYPE_CHECKING:  # It imports ROS, whose absence must get a proper message.
+    from ik_solver_ros.ros.client.blocking import Client
+
 _OPTIONS = ("position_tolerance", "orientation_tolerance", "max_joint_step", "method", "null_space")
 
 
@@ -24,7 +27,7 @@ def call(arguments: Namespace) -> int:
     """Call ~/solve_ik and print the answer as `solve` would."""
     pose, position_only = inputs.read_target(arguments)
     require_ros()
-    from ik_solver_ros.ros.client import connect, ik_request
+    from ik_solver_ros.ros.client.blocking import connect, ik_request
 
     request = ik_request(pose, position_only, arguments.frame)
     request.all_solutions, request.free_spin = arguments.all, arguments.free_spin
@@ -72,7 +75,7 @@ def move(arguments: Namespace) -> int:
     pose, position_only = inputs.read_target(arguments)
     wait = as_positive(arguments.wait, "--wait")
     require_ros()
-    from ik_solver_ros.ros.client import connect
+    from ik_solver_ros.ros.client.blocking import connect
 
     with connect(arguments.node, as_positive(arguments.timeout, "--timeout")) as client:
         status = client.move(pose, position_only, arguments.frame, wait)
@@ -96,8 +99,8 @@ def move(arguments: Namespace) -> int:
     return int(not reached)
 
 
-def chain_of(client: Any) -> Chain:
-    """The chain of the node that a `ros.client.Client` is connected to, with the URDF's limits."""
+def chain_of(client: "Client") -> Chain:
+    """The chain of the node that a client is connected to, with the URDF's limits."""
     robot = Robot(source.from_xml(client.description()))
     client.wait_for(lambda: client.status, "status")
     return Chain(robot, client.status.header.frame_id, client.status.tip_link, Narrowing())

@@ -2,37 +2,27 @@
 
 import contextlib
 import os
-import time
 from argparse import Namespace
 from pathlib import Path
-from typing import Any
 
 from ik_solver_ros.cli import inputs
 from ik_solver_ros.cli.remote import chain_of
 from ik_solver_ros.errors import IKError, InputError
-from ik_solver_ros.kernel.constants import GoalKind
 from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.ros.availability import require_ros
-from ik_solver_ros.ros.isolation import isolate, node_command, running, unwind_on_signals
-from ik_solver_ros.ros.joint_memory import JointMemory
-from ik_solver_ros.tracking.state import TrackingStatus
-
-_FRAME_TIME = 1 / 30
-# After a drag, the handle is the user's for this many seconds.
-_HANDS_OFF = 1.0
-_SILENCE = 2.0
+from ik_solver_ros.ros.client.isolation import isolate, node_command, running, unwind_on_signals
 
 
 def view(arguments: Namespace) -> int:
     """Serve the page until Ctrl-C."""
     require_ros()
     try:
-        from ik_solver_ros.cli import page, shapes
+        from ik_solver_ros.viewer import page, relay, shapes
     except ImportError as error:
         raise IKError(
             f'the view needs viser and trimesh ({error}): pip install ".[view]"'
         ) from None
-    from ik_solver_ros.ros.client import connect
+    from ik_solver_ros.ros.client.blocking import connect
 
     if not 0 <= arguments.port <= 65535:
         raise InputError(f"--port must be from 0 to 65535, not {arguments.port}")
@@ -51,36 +41,11 @@ def view(arguments: Namespace) -> int:
         drawn, skeletons = shapes.link_shapes(chain.robot, [Path(p) for p in arguments.mesh_path])
         if skeletons:
             print(f"{skeletons} links have no mesh that could be found; --mesh-path may help.")
-        site = page.Page(chain, drawn, arguments.port, _may_command(client, arguments))
+        drags = relay.may_command(client, arguments.allow_hardware)
+        site = page.Page(chain, drawn, arguments.port, drags)
         cleanup.callback(site.close)
-        _serve(site, client, chain, arguments)
+        relay.serve(site, client, chain, arguments.allow_hardware)
     return 0
-
-
-def _may_command(client: Any, arguments: Namespace) -> bool:
-    return bool(arguments.allow_hardware or client.status.output == "simulated")
-
-
-def _serve(site: Any, client: Any, chain: Chain, arguments: Namespace) -> None:
-    memory, dragged_at, announced = JointMemory(chain), 0.0, False
-    while True:
-        client.spin(_FRAME_TIME)
-        now = time.monotonic()
-        connected = now - client.status_time < _SILENCE
-        # Asked each time, because a real arm's node may take the place of a simulated one.
-        if (pose := site.take_drag()) is not None and connected and _may_command(client, arguments):
-            client.send_target(pose, chain.natural_kind is GoalKind.POSITION)
-            dragged_at = now
-        memory.merge(list(client.positions), list(client.positions.values()))
-        q = memory.configuration()
-        chasing = client.status.state in (TrackingStatus.TRACKING, TrackingStatus.BLOCKED)
-        follow_tip = not chasing and now - dragged_at > _HANDS_OFF
-        site.show_arm(memory.whole_robot(memory.positions), q, follow_tip or not announced)
-        site.show_status(client.status, connected)
-        if not announced and (not memory.missing() or client.status.output != "simulated"):
-            site.look_at(chain.forward(q)[:3, 3])
-            print(f"Open {site.url} and drag the target. Ctrl-C stops.", flush=True)
-            announced = True
 
 
 def _parameters(chain: Chain, arguments: Namespace) -> dict[str, object]:

@@ -1,4 +1,4 @@
-"""The node: find the robot, then hand over to the stack."""
+"""The node: find the robot, then wire up the parts that need it."""
 
 import traceback
 from typing import Any
@@ -10,10 +10,10 @@ from rclpy.node import Node
 from std_msgs.msg import String
 
 from ik_solver_ros.errors import InputError
-from ik_solver_ros.ros.assembly import build_chain
-from ik_solver_ros.ros.parameters import DeclaredParameters
-from ik_solver_ros.ros.qos import LATCHED
-from ik_solver_ros.ros.stack import Stack
+from ik_solver_ros.ros.parameters.builders import build_chain
+from ik_solver_ros.ros.parameters.declaration import DeclaredParameters
+from ik_solver_ros.ros.transport.qos import LATCHED
+from ik_solver_ros.ros.wiring import Wiring
 
 
 class IKNode(Node):  # type: ignore[misc]
@@ -25,7 +25,7 @@ class IKNode(Node):  # type: ignore[misc]
         except ParameterException as error:  # From rclpy's own, such as use_sim_time.
             raise InputError(str(error.args[0])) from None
         self._declared = DeclaredParameters(self)
-        self._stack: Stack | None = None
+        self._wiring: Wiring | None = None
         self._description = ""
         values = self._declared.values
         # On the steady clock, so that status and signals get through when /clock does not.
@@ -47,20 +47,20 @@ class IKNode(Node):  # type: ignore[misc]
 
     def survive(self, error: Exception) -> None:
         """After a callback has failed, stop the arm and go on. While starting, give up."""
-        if self._stack is None:
+        if self._wiring is None:
             raise error
         self.get_logger().error(
             "".join(traceback.format_exception(error)), throttle_duration_sec=1.0
         )
-        self._stack.stop(f"an internal error: {error!r}")
+        self._wiring.stop(f"an internal error: {error!r}")
 
     def shut_down(self) -> None:
         """Bring the arm to rest."""
-        if self._stack is not None:
-            self._stack.shut_down()
+        if self._wiring is not None:
+            self._wiring.shut_down()
 
     def _described(self, message: String) -> None:
-        if self._stack is None:
+        if self._wiring is None:
             self._description = message.data
             self._start(message.data)
         elif message.data != self._description:
@@ -71,8 +71,8 @@ class IKNode(Node):  # type: ignore[misc]
     def _start(self, xml: str | None) -> None:
         values = self._declared.values
         chain = build_chain(values, xml)
-        self._stack = Stack(self, chain, values)
-        self._declared.apply = self._stack.configure
+        self._wiring = Wiring(self, chain, values)
+        self._declared.apply = self._wiring.configure
         for warning in chain.warnings:
             self.get_logger().warning(warning)
         self.get_logger().info(
@@ -81,5 +81,5 @@ class IKNode(Node):  # type: ignore[misc]
         )
 
     def _report(self) -> None:
-        if self._stack is not None:
-            self._stack.report()
+        if self._wiring is not None:
+            self._wiring.report()

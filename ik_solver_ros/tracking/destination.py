@@ -30,8 +30,8 @@ from cython.cimports.ik_solver_ros.kernel.structs import (
     OutcomePtr,
     PerJoint,
 )
-from cython.cimports.ik_solver_ros.tracking.course import is_outrun
 from cython.cimports.ik_solver_ros.tracking.drift import estimate_drift, forget_drift
+from cython.cimports.ik_solver_ros.tracking.outrun import is_outrun
 from cython.cimports.ik_solver_ros.tracking.structs import MotionPtr
 from cython.cimports.libc.math import sin
 

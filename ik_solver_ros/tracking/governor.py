@@ -7,7 +7,7 @@ import cython
 from cython.cimports.ik_solver_ros.kernel.algebra import Frame, Vec, clamp, identity, lane, vec
 from cython.cimports.ik_solver_ros.kernel.residual import aim, evaluate_at
 from cython.cimports.ik_solver_ros.kernel.structs import POSE, ArmPtr, ModelPtr, PerJoint, Task
-from cython.cimports.ik_solver_ros.tracking.course import hold_course
+from cython.cimports.ik_solver_ros.tracking.outrun import hold_course
 from cython.cimports.ik_solver_ros.tracking.structs import MotionPtr
 from cython.cimports.libc.math import INFINITY, floor, isfinite, sqrt
 

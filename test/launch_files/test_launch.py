@@ -21,7 +21,7 @@ from sensor_msgs.msg import JointState
 
 from ik_solver_ros import Chain, make_pose
 from ik_solver_ros.msg import ArmStatus
-from ik_solver_ros.ros.client import ik_request
+from ik_solver_ros.ros.client.blocking import ik_request
 from support import robots
 from support.graph import UR5E_HOME, Remote, stamped
 from support.oracle import errors

@@ -11,7 +11,7 @@ pytest.importorskip("colcon_ros", reason="colcon is not installed")
 pytest.importorskip("rosidl_adapter", reason="ROS 2's generators are not installed")
 
 from ik_solver_ros import make_pose
-from ik_solver_ros.ros.client import ik_request
+from ik_solver_ros.ros.client.blocking import ik_request
 from support.robots import ROOT
 
 NOT_SOURCE = shutil.ignore_patterns(

@@ -12,8 +12,8 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 
 from ik_solver_ros import Chain
-from ik_solver_ros.ros.parameter_table import SPECS
-from ik_solver_ros.ros.qos import LATCHED
+from ik_solver_ros.ros.parameters.table import SPECS
+from ik_solver_ros.ros.transport.qos import LATCHED
 from support import robots
 
 

@@ -16,8 +16,8 @@ from rclpy.signals import SignalHandlerOptions
 from std_srvs.srv import SetBool
 
 from ik_solver_ros.msg import ArmStatus
-from ik_solver_ros.ros.isolation import node_command, running
-from ik_solver_ros.ros.messages import write_pose
+from ik_solver_ros.ros.client.isolation import node_command, running
+from ik_solver_ros.ros.transport.messages import write_pose
 from ik_solver_ros.srv import SolveFK, SolveIK
 
 PATIENCE = 60.0

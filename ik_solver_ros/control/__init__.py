@@ -1,0 +1,1 @@
+"""What to command and when, and the arm's state in words. Nothing here imports ROS."""

@@ -1,0 +1,1 @@
+"""Targets and feedback in, commands out, and the simulated arm."""

@@ -1,0 +1,100 @@
+"""What tells the arm where to go: the target topics and ~/enable."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import Any
+
+from geometry_msgs.msg import PointStamped, PoseStamped, TwistStamped
+from rclpy.node import Node
+from std_msgs.msg import Header
+from std_srvs.srv import SetBool
+
+from ik_solver_ros.checks import as_vector
+from ik_solver_ros.control.arm_control import ArmControl
+from ik_solver_ros.control.joint_memory import JointMemory
+from ik_solver_ros.errors import IKError, InputError
+from ik_solver_ros.kernel.constants import MAX_JOINT_VALUE, Array, GoalKind
+from ik_solver_ros.model.chain import Chain
+from ik_solver_ros.poses import as_pose, from_quaternion
+from ik_solver_ros.ros.transport.frames import Frames
+from ik_solver_ros.ros.transport.mailbox import Mailbox
+from ik_solver_ros.ros.transport.messages import IDENTITY, read_pose
+from ik_solver_ros.ros.transport.qos import LATEST
+from ik_solver_ros.solver.goals import Goal
+
+
+class Targets:
+    """`refusal` says why the last message was not taken; it is empty if it was."""
+
+    def __init__(
+        self,
+        node: Node,
+        chain: Chain,
+        memory: JointMemory,
+        frames: Frames,
+        control: ArmControl,
+        mailbox: Mailbox,
+    ) -> None:
+        self._logger, self._chain = node.get_logger(), chain
+        self._memory, self._frames, self._control = memory, frames, control
+        self._mailbox = mailbox
+        self.refusal = ""
+        self._logged_at = -math.inf
+        mailbox.subscribe(PoseStamped, "~/target_pose", self._guarded(self._pose), LATEST)
+        mailbox.subscribe(PointStamped, "~/target_point", self._guarded(self._point), LATEST)
+        mailbox.subscribe(TwistStamped, "~/target_twist", self._guarded(self._twist), LATEST)
+        node.create_service(SetBool, "~/enable", self._enable)
+        self.drag_to = self._guarded(self._dragged)
+
+    def _guarded(self, take: Callable[[Any], None]) -> Callable[[Any], None]:
+        def callback(message: Any) -> None:
+            try:
+                take(message)
+                self.refusal = ""
+            except IKError as error:
+                refusal, now = f"target refused: {error}", time.monotonic()
+                if now - self._logged_at > (5.0 if refusal == self.refusal else 0.2):
+                    self._logger.warning(refusal)
+                    self._logged_at = now
+                self.refusal = refusal
+
+        return callback
+
+    def _pose(self, message: PoseStamped) -> None:
+        self._follow(GoalKind.POSE, message.header, read_pose(message.pose))
+
+    def _point(self, message: PointStamped) -> None:
+        point = message.point
+        pose = from_quaternion((point.x, point.y, point.z), IDENTITY)
+        self._follow(GoalKind.POSITION, message.header, pose)
+
+    def _dragged(self, feedback: Any) -> None:
+        self._follow(self._chain.natural_kind, feedback.header, read_pose(feedback.pose))
+
+    def _follow(self, kind: GoalKind, header: Header, pose: Array) -> None:
+        to_base = self._frames.to_base(header.frame_id, self._memory.positions, header.stamp)
+        frame = pose if to_base is None else as_pose(to_base @ pose, "the target")
+        self._control.follow(Goal(kind, frame, None), time.monotonic())
+
+    def _twist(self, message: TwistStamped) -> None:
+        linear, angular = message.twist.linear, message.twist.angular
+        parts = (linear.x, linear.y, linear.z, angular.x, angular.y, angular.z)
+        twist = as_vector(parts, 6, "the twist")
+        if max(map(abs, parts)) > MAX_JOINT_VALUE:
+            raise InputError(f"the twist {list(parts)} is absurdly fast")
+        frame = "tip"
+        if message.header.frame_id != self._chain.tip:
+            frame = "base"
+            to_base = self._frames.to_base(message.header.frame_id, self._memory.positions)
+            if to_base is not None:
+                twist = (twist.reshape(2, 3) @ to_base[:3, :3].T).ravel()
+        self._control.jog(twist, frame, time.monotonic())
+
+    def _enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
+        self._mailbox.deliver()  # A target sent while disabled must not be read after enabling.
+        self._control.set_enabled(request.data)
+        self.refusal = ""
+        response.success = True
+        response.message = "enabled" if request.data else "disabled"
+        return response

@@ -1,0 +1,162 @@
+"""A small blocking client of a running node, for the command line and the browser view."""
+
+import contextlib
+import math
+import os
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import rclpy
+from geometry_msgs.msg import PointStamped, PoseStamped
+from rclpy.exceptions import NameValidationException
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+from sensor_msgs.msg import JointState
+from std_msgs.msg import String
+
+from ik_solver_ros.errors import IKError, InputError, NoAnswerError
+from ik_solver_ros.kernel.constants import Array
+from ik_solver_ros.msg import ArmStatus
+from ik_solver_ros.ros.transport.messages import read_pose, write_pose
+from ik_solver_ros.ros.transport.qos import FEEDBACK, LATCHED
+from ik_solver_ros.srv import SolveIK
+
+_REFUSED = "target refused"
+
+
+class Client:
+    """Messages arrive only during a call that waits, such as `wait_for`.
+
+    Attributes:
+        status, pose: The latest ~/status, and the latest ~/current_pose as a (4, 4) matrix.
+        positions: The latest joint positions by name, after `watch_joints`.
+    """
+
+    def __init__(self, node: Node, name: str, timeout: float) -> None:
+        self._node, self._timeout = node, timeout
+        self.name = "/" + name.strip("/")
+        self._executor = SingleThreadedExecutor()
+        self._executor.add_node(node)
+        self.status: Any = None
+        self.status_time = 0.0
+        self.pose: Array | None = None
+        self.positions: dict[str, float] = {}
+        self._solve = node.create_client(SolveIK, f"{self.name}/solve_ik")
+        self._pose_target = node.create_publisher(PoseStamped, f"{self.name}/target_pose", 1)
+        self._point_target = node.create_publisher(PointStamped, f"{self.name}/target_point", 1)
+        node.create_subscription(ArmStatus, f"{self.name}/status", self._on_status, 1)
+        node.create_subscription(PoseStamped, f"{self.name}/current_pose", self._on_pose, 1)
+
+    def spin(self, seconds: float) -> None:
+        """Receive messages for a while."""
+        end = time.monotonic() + seconds
+        while (left := end - time.monotonic()) > 0.0:
+            self._executor.spin_once(left)
+
+    def wait_for(self, done: Callable[[], object], what: str, timeout: float | None = None) -> None:
+        """Receive messages until a condition holds."""
+        seconds = timeout or self._timeout
+        end = time.monotonic() + seconds
+        while not done():
+            if time.monotonic() > end:
+                raise NoAnswerError(f"no {what} from {self.name} within {seconds:g} s")
+            self._executor.spin_once(0.02)
+
+    def solve(self, request: SolveIK.Request) -> SolveIK.Response:
+        """Call ~/solve_ik."""
+        self.wait_for(self._solve.service_is_ready, "solve_ik service")
+        future = self._solve.call_async(request)
+        self.wait_for(future.done, "answer")
+        return future.result()
+
+    def description(self) -> str:
+        """The node's URDF."""
+        received: list[String] = []
+        self._node.create_subscription(
+            String, f"{self.name}/robot_description", received.append, LATCHED
+        )
+        self.wait_for(lambda: received, "robot description")
+        return str(received[0].data)
+
+    def watch_joints(self) -> None:
+        """Keep `positions` current from the joint_states in the node's namespace."""
+        topic = f"{self.name.rpartition('/')[0]}/joint_states"
+        self._node.create_subscription(JointState, topic, self._on_joints, FEEDBACK)
+
+    def send_target(self, pose: Array, position_only: bool, frame: str = "") -> None:
+        """Publish a (4, 4) target, once."""
+        stamped = PoseStamped()
+        stamped.header.frame_id = frame
+        write_pose(stamped.pose, pose)
+        publisher = self._point_target if position_only else self._pose_target
+        self.wait_for(publisher.get_subscription_count, "target subscription")
+        point = PointStamped(header=stamped.header, point=stamped.pose.position)
+        publisher.publish(point if position_only else stamped)
+
+    def move(
+        self,
+        pose: Array,
+        position_only: bool,
+        frame: str,
+        timeout: float,
+        watch: Callable[[Any], None] = lambda _: None,
+    ) -> Any:
+        """Send a target, pass each status to `watch`, and return the one at which the arm rests.
+
+        Raises if the node refuses it. A node that is waiting gets no target, which it would keep.
+        """
+        self.wait_for(lambda: self.status, "status")
+        # Discovery is not symmetric: the node may learn of this publisher a moment later.
+        self.spin(0.3)
+        if self.status.state == ArmStatus.WAITING:
+            return self.status
+        self.send_target(pose, position_only, frame)
+        self.spin(0.2)
+        end, first = time.monotonic() + timeout, True
+        while True:
+            self.status = None
+            self.wait_for(lambda: self.status, "status")
+            status = self.status
+            if first and _REFUSED in status.message:
+                raise InputError(_REFUSED + status.message.partition(_REFUSED)[2])
+            watch(status)
+            if status.state != ArmStatus.TRACKING:
+                return status
+            if time.monotonic() > end:
+                raise NoAnswerError(f"after {timeout:g} s the arm is still {status.message}")
+            first = False
+
+    def _on_status(self, message: ArmStatus) -> None:
+        self.status, self.status_time = message, time.monotonic()
+
+    def _on_pose(self, message: PoseStamped) -> None:
+        self.pose = read_pose(message.pose)
+
+    def _on_joints(self, message: JointState) -> None:
+        pairs = zip(message.name, message.position, strict=False)
+        self.positions.update((name, value) for name, value in pairs if math.isfinite(value))
+
+
+def ik_request(pose: Array, position_only: bool = False, frame: str = "") -> SolveIK.Request:
+    """A request for a (4, 4) target."""
+    request = SolveIK.Request(position_only=position_only)
+    request.target.header.frame_id = frame
+    write_pose(request.target.pose, pose)
+    return request
+
+
+@contextlib.contextmanager
+def connect(name: str, timeout: float) -> Iterator[Client]:
+    """A client of the node with this name, waiting at most `timeout` seconds for each answer."""
+    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        node = Node(f"ik_solver_client_{os.getpid()}", start_parameter_services=False)
+        try:
+            client = Client(node, name, timeout)
+        except NameValidationException:
+            raise IKError(f"{name!r} is not a valid node name") from None
+        yield client
+    finally:
+        rclpy.try_shutdown()

@@ -1,0 +1,1 @@
+"""What people see: status, diagnostics, markers and the RViz handle."""

@@ -1,0 +1,45 @@
+"""~/markers: the target and the manipulability ellipsoid, for RViz."""
+
+import numpy as np
+from rclpy.node import Node
+from visualization_msgs.msg import Marker, MarkerArray
+
+from ik_solver_ros.control.status_colours import Colour, level_colour, target_colour
+from ik_solver_ros.control.status_report import Report
+from ik_solver_ros.kernel.constants import Array
+from ik_solver_ros.model.chain import Chain
+from ik_solver_ros.model.ellipsoid import ellipsoid
+from ik_solver_ros.ros.transport.messages import write_pose
+from ik_solver_ros.solver.goals import Goal
+
+
+class Markers:
+    """Draws only while someone is looking."""
+
+    def __init__(self, node: Node, chain: Chain) -> None:
+        self._chain = chain
+        self._publisher = node.create_publisher(MarkerArray, "~/markers", 1)
+
+    def publish(self, report: Report, target: Goal | None) -> None:
+        """Call at the status rate."""
+        if (
+            report.q is None
+            or not report.singularity
+            or not self._publisher.get_subscription_count()
+        ):
+            return
+        pose, radii = ellipsoid(self._chain, report.q)
+        shape = self._sphere("ellipsoid", pose, radii, level_colour(report.singularity.level), 0.35)
+        frame = np.eye(4) if target is None else target.frame
+        size = np.full(3, 0.025 * self._chain.length)
+        goal = self._sphere("target", frame, size, target_colour(report.status), 1.0)
+        goal.action = Marker.DELETE if target is None else Marker.ADD
+        self._publisher.publish(MarkerArray(markers=[goal, shape]))
+
+    def _sphere(self, name: str, pose: Array, radii: Array, colour: Colour, alpha: float) -> Marker:
+        marker = Marker(ns=name, type=Marker.SPHERE)
+        marker.header.frame_id = self._chain.base
+        write_pose(marker.pose, pose)
+        marker.scale.x, marker.scale.y, marker.scale.z = (2.0 * radii).tolist()
+        marker.color.r, marker.color.g, marker.color.b, marker.color.a = *colour, alpha
+        return marker

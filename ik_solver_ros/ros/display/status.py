@@ -1,0 +1,116 @@
+"""Tell the outside what the arm is doing: ~/status, ~/current_pose, /diagnostics and the log."""
+
+import time
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from geometry_msgs.msg import PoseStamped
+from rclpy.node import Node
+from std_msgs.msg import Header
+
+from ik_solver_ros.control.status_report import Report, settled_level
+from ik_solver_ros.model.chain import Chain
+from ik_solver_ros.model.singularity import Singularity, SingularityLevel
+from ik_solver_ros.msg import ArmStatus
+from ik_solver_ros.ros.transport.messages import write_pose, write_singularity
+from ik_solver_ros.solver.goals import Goal
+from ik_solver_ros.tracking.state import TrackingStatus
+
+_DIAGNOSTICS_PERIOD = 1.0
+_DIAGNOSTIC_LEVELS = (DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR)
+_TROUBLE = (TrackingStatus.WAITING, TrackingStatus.BLOCKED, TrackingStatus.STOPPED)
+
+
+class StatusPublisher:
+    """Publishes each report, and logs only changes."""
+
+    def __init__(self, node: Node, chain: Chain, output: str) -> None:
+        self._node, self._chain, self._output = node, chain, output
+        self._status = node.create_publisher(ArmStatus, "~/status", 10)
+        self._pose = node.create_publisher(PoseStamped, "~/current_pose", 10)
+        self._diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        self._level = SingularityLevel.OK
+        self._last_status: TrackingStatus | None = None
+        self._diagnostics_due = 0.0
+
+    def publish(self, report: Report, target: Goal | None) -> None:
+        """Call at the status rate."""
+        header = Header(stamp=self._node.get_clock().now().to_msg(), frame_id=self._chain.base)
+        status = ArmStatus(
+            header=header,
+            state=int(report.status),
+            message=report.message,
+            position_error=report.position_error,
+            orientation_error=report.orientation_error,
+            joints_at_limit=list(report.joints_at_limit),
+            tip_link=self._chain.tip,
+            output=self._output,
+        )
+        if target is not None:
+            status.has_target = True
+            write_pose(status.target, target.frame)
+        changed = self._log_status(report)
+        if report.q is not None and report.singularity is not None:
+            changed |= self._log_level(report.singularity)
+            write_singularity(status.singularity, report.singularity)
+            pose = PoseStamped(header=header)
+            write_pose(pose.pose, self._chain.forward(report.q))
+            self._pose.publish(pose)
+        self._status.publish(status)
+        if changed or time.monotonic() >= self._diagnostics_due:
+            self._diagnostics_due = time.monotonic() + _DIAGNOSTICS_PERIOD
+            self._diagnostics.publish(DiagnosticArray(header=header, status=self._tasks(report)))
+
+    def _log_status(self, report: Report) -> bool:
+        before, self._last_status = self._last_status, report.status
+        if report.status is before or not (report.status in _TROUBLE or before in _TROUBLE):
+            return False
+        if report.status in _TROUBLE and self._output != "none":
+            self._node.get_logger().warning(report.message)
+        return True
+
+    def _log_level(self, singularity: Singularity) -> bool:
+        before, self._level = self._level, settled_level(self._level, singularity.margin)
+        if self._level is before:
+            return False
+        line = f"singularity level {self._level.name}: {singularity.describe()}"
+        if self._level > before:
+            self._node.get_logger().warning(line)
+        else:
+            self._node.get_logger().info(line)
+        return True
+
+    def _tasks(self, report: Report) -> list[DiagnosticStatus]:
+        unneeded = report.status is TrackingStatus.WAITING and self._output == "none"
+        tasks = [
+            self._task(
+                "motion",
+                int(report.status in _TROUBLE and not unneeded),
+                report.message,
+                state=report.status.name,
+                position_error=report.position_error,
+                orientation_error=report.orientation_error,
+            )
+        ]
+        if singularity := report.singularity:
+            tasks.append(
+                self._task(
+                    "singularity",
+                    self._level,
+                    f"{self._level.name}: {singularity.describe()}",
+                    margin=singularity.margin,
+                    condition_number=singularity.condition_number,
+                    manipulability=singularity.manipulability,
+                    singular_values=singularity.singular_values.round(5).tolist(),
+                    lost_direction=singularity.lost_direction.round(3).tolist(),
+                )
+            )
+        return tasks
+
+    def _task(self, name: str, severity: int, message: str, **values: object) -> DiagnosticStatus:
+        return DiagnosticStatus(
+            level=_DIAGNOSTIC_LEVELS[severity],
+            name=f"{self._node.get_fully_qualified_name().lstrip('/')}: {name}",
+            message=message,
+            hardware_id=self._chain.robot.name or self._chain.tip,
+            values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
+        )

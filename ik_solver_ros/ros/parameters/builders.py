@@ -1,0 +1,97 @@
+"""Build the library's objects from the node's parameters."""
+
+from typing import Any
+
+from ik_solver_ros.checks import as_joint_values, as_xacro_args
+from ik_solver_ros.control.settings import ControlSettings
+from ik_solver_ros.errors import InputError
+from ik_solver_ros.kernel.constants import Array
+from ik_solver_ros.model import source
+from ik_solver_ros.model.chain import Chain
+from ik_solver_ros.model.limits import read_narrowing
+from ik_solver_ros.model.regular_pose import regular_pose
+from ik_solver_ros.model.robot import Robot
+from ik_solver_ros.ros.parameters.table import Parameters
+from ik_solver_ros.solver.solver import Solver
+
+
+def build_chain(values: Parameters, xml: str | None = None) -> Chain:
+    """The chain of the robot that the parameters name, or of `xml` from the topic."""
+    if values.robot_description and values.urdf:
+        raise InputError("set robot_description or urdf, not both")
+    if len(values.locked_joints) != len(values.locked_positions):
+        raise InputError(
+            f"locked_joints has {len(values.locked_joints)} names, "
+            f"but locked_positions has {len(values.locked_positions)} values"
+        )
+    if values.urdf:
+        description = source.load(values.urdf, as_xacro_args(values.xacro_args))
+    else:
+        description = source.from_xml(values.robot_description if xml is None else xml)
+    robot = Robot(description)
+    locked = dict(zip(values.locked_joints, values.locked_positions, strict=True))
+    narrowing = read_narrowing(robot, values.soft_limits, values.joint_limits_file or None, locked)
+    return Chain(robot, values.base_link, values.tip_link, narrowing)
+
+
+def build_solver(chain: Chain, values: Parameters) -> Solver:
+    """The solver that the parameters describe."""
+    iterative = values.method != "closed_form"
+    return Solver(
+        chain,
+        values.method,
+        values.position_tolerance,
+        values.orientation_tolerance,
+        max_iterations=values.max_iterations or None,
+        timeout=values.timeout,
+        max_joint_step=values.max_joint_step or None,
+        damping=values.damping or None if values.method == "dls" else None,
+        step_length=values.step_length or None if iterative else None,
+        plain=values.plain and iterative,
+        null_space=values.null_space,
+        rest_posture=values.rest_posture or None,
+    )
+
+
+def tracker_options(values: Parameters) -> dict[str, Any]:
+    """The arguments for `Tracker` and `Tracker.configure`."""
+    return {
+        "max_acceleration": values.max_acceleration,
+        "reconfigure": values.reconfigure,
+        "speed_scale": values.speed_scale,
+        "max_linear_speed": values.max_linear_speed or None,
+        "max_angular_speed": values.max_angular_speed or None,
+        "position_tolerance": values.position_tolerance,
+        "orientation_tolerance": values.orientation_tolerance,
+        "anticipate": values.anticipate,
+        "null_space": values.tracking_null_space,
+        "rest_posture": values.rest_posture or None,
+    }
+
+
+def control_settings(values: Parameters) -> ControlSettings:
+    """The watchdogs' share of the parameters."""
+    return ControlSettings(
+        drives=values.output != "none",
+        watches_feedback=values.output != "simulated",
+        jog_timeout=values.jog_timeout,
+        feedback_timeout=values.feedback_timeout,
+        max_following_error=values.max_following_error,
+        arrival_tolerance=values.arrival_tolerance,
+        disable_on_fault=values.disable_on_fault,
+    )
+
+
+def initial_positions(chain: Chain, values: Parameters) -> Array:
+    """Where the simulated arm starts (dof,)."""
+    if not values.initial_positions:
+        return regular_pose(chain)
+    q = as_joint_values(values.initial_positions, chain.joint_names, "initial_positions")
+    for name, value, lower, upper in zip(
+        chain.joint_names, q, chain.lower, chain.upper, strict=True
+    ):
+        if not lower <= value <= upper:
+            raise InputError(
+                f"initial_positions puts {name!r} at {value:g}, outside {lower:g} to {upper:g}"
+            )
+    return q

@@ -1,0 +1,149 @@
+"""Every parameter of the node, declared once."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from ik_solver_ros.control.settings import DEFAULTS as CONTROL
+from ik_solver_ros.errors import InputError, unknown_name
+from ik_solver_ros.solver.settings import Method, NullSpace
+
+OUTPUTS = ("joint_state", "joint_trajectory", "position_array", "simulated", "none")
+
+
+@dataclass(frozen=True)
+class Spec:
+    """What a parameter means and may hold. `items` is the element type of a list."""
+
+    description: str
+    live: bool = False
+    limits: tuple[float, float] | None = None
+    choices: Sequence[str] = ()
+    items: type | None = None
+
+
+def _fixed(default: Any, description: str, **rules: Any) -> Any:
+    return field(default=default, metadata={"spec": Spec(description, **rules)})
+
+
+def _live(default: Any, description: str, **rules: Any) -> Any:
+    return _fixed(default, description, live=True, **rules)
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """The values. Those marked live can be changed while the node runs."""
+
+    robot_description: str = _fixed("", "The URDF as XML text. It is never run through xacro.")
+    urdf: str = _fixed("", "A URDF or xacro file, or the name of a bundled robot.")
+    xacro_args: Sequence[str] = _fixed((), "Arguments for a xacro file, as name:=value.", items=str)
+    base_link: str = _fixed("", "Where the chain starts. Empty: the root.")
+    tip_link: str = _fixed("", "Where it ends. Empty: the robot's only moving end.")
+    soft_limits: bool = _fixed(False, "Also keep within the safety_controller limits.")
+    joint_limits_file: str = _fixed("", "MoveIt's joint_limits.yaml, to narrow the limits.")
+    locked_joints: Sequence[str] = _fixed((), "Joints to hold at locked_positions.", items=str)
+    locked_positions: Sequence[float] = _fixed((), "One for each locked joint.", items=float)
+
+    output: str = _fixed("joint_state", "How the arm is commanded.", choices=OUTPUTS)
+    rate: float = _fixed(100.0, "Control rate, in Hz.", limits=(1.0, 2000.0))
+    command_joints: Sequence[str] = _fixed(
+        (), "The controller's joint order, for position_array. Empty: base to tip.", items=str
+    )
+    trajectory_horizon: float = _fixed(
+        0.02, "Seconds that joint_trajectory allows for each point.", limits=(0.001, 1.0)
+    )
+    initial_positions: Sequence[float] = _fixed(
+        (), "Where the simulated arm starts, base to tip. Empty: a regular pose.", items=float
+    )
+    publish_other_joints: str = _fixed(
+        "auto",
+        "Whether the simulated arm also publishes the joints that are not its own. "
+        "auto: while nothing else publishes joint_states.",
+        choices=("auto", "always", "never"),
+    )
+    status_rate: float = _fixed(20.0, "Of status, pose and markers, in Hz.", limits=(1.0, 200.0))
+    interactive_marker: bool = _fixed(
+        False, "Serve a marker for RViz that sets the target. On by default when simulated."
+    )
+    moveit_group: str = _fixed("", "Serve compute_ik and compute_fk for this group. Empty: do not.")
+
+    position_tolerance: float = _live(1e-5, "In metres.", limits=(1e-12, 1.0))
+    orientation_tolerance: float = _live(1e-5, "In radians.", limits=(1e-12, 3.2))
+    method: str = _live("dls", "How services solve.", choices=[m.value for m in Method])
+    damping: float = _live(0.0, "A constant lambda for dls. 0: adaptive.", limits=(0.0, 100.0))
+    step_length: float = _live(0.0, "Scales each step. 0: the method's own.", limits=(0.0, 2.0))
+    plain: bool = _live(False, "Run the method as in the textbook, with no safeguards.")
+    max_iterations: int = _live(0, "For one request. 0: the method's own.", limits=(0, 1_000_000))
+    timeout: float = _live(0.05, "Seconds that one request may search.", limits=(1e-4, 1.0))
+    max_joint_step: float = _live(
+        0.0, "Services refuse to move a joint further from the seed. 0: off.", limits=(0.0, 1e3)
+    )
+    null_space: str = _live(
+        "none", "A redundant arm's second aim, in services.", choices=[n.value for n in NullSpace]
+    )
+    rest_posture: Sequence[float] = _live(
+        (), "For the aim 'rest', base to tip. Empty: mid-range.", items=float
+    )
+
+    max_acceleration: float = _live(5.0, "Of each joint, in rad/s^2 or m/s^2.", limits=(0.01, 1e3))
+    speed_scale: float = _live(1.0, "The share of the velocity limits to use.", limits=(0.001, 1.0))
+    max_linear_speed: float = _live(0.0, "Of the tip, in m/s. 0: no limit.", limits=(0.0, 100.0))
+    max_angular_speed: float = _live(0.0, "Of the tip, in rad/s. 0: no limit.", limits=(0.0, 100.0))
+    reconfigure: bool = _live(
+        False, "Swing to another solution when blocked. Nothing checks for collisions."
+    )
+    anticipate: bool = _live(True, "Move with a moving target; overshoots one that stops dead.")
+    tracking_null_space: str = _live(
+        "limits", "A redundant arm's second aim, while moving.", choices=("limits", "rest", "none")
+    )
+    jog_timeout: float = _live(
+        CONTROL.jog_timeout, "Seconds after a twist that jogging ends.", limits=(0.01, 5.0)
+    )
+    feedback_timeout: float = _live(
+        CONTROL.feedback_timeout,
+        "Seconds without a joint's state before braking.",
+        limits=(0.01, 60.0),
+    )
+    max_following_error: float = _live(
+        CONTROL.max_following_error,
+        "How far a joint may trail its command, in rad; a quarter of it in m for a slide.",
+        limits=(0.001, 100.0),
+    )
+    arrival_tolerance: float = _live(
+        CONTROL.arrival_tolerance,
+        "How near its command a joint must be measured to have arrived, in the same units.",
+        limits=(1e-6, 100.0),
+    )
+    disable_on_fault: bool = _live(
+        CONTROL.disable_on_fault, "After a feedback fault, take no target until ~/enable."
+    )
+
+
+SPECS: dict[str, Spec] = {entry.name: entry.metadata["spec"] for entry in fields(Parameters)}
+DEFAULTS = Parameters()
+
+
+def checked(name: str, value: Any) -> Any:
+    """The value in its parameter's type. A whole number will do for a float."""
+    spec = SPECS[name]
+    if spec.items is not None:
+        if isinstance(value, str) or not isinstance(value, Sequence | None):
+            raise InputError(f"parameter {name} must be a list, not {value!r}")
+        return tuple(_scalar(name, item, spec.items) for item in value or ())
+    value = _scalar(name, value, type(getattr(DEFAULTS, name)))
+    if spec.choices and value not in spec.choices:
+        raise unknown_name(name, value, spec.choices)
+    if spec.limits and not spec.limits[0] <= value <= spec.limits[1]:
+        low, high = spec.limits
+        raise InputError(f"parameter {name} must be from {low:g} to {high:g}, not {value}")
+    return value
+
+
+def _scalar(name: str, value: Any, kind: type) -> Any:
+    if type(value) is int and kind in (float, str):
+        value = kind(value)
+    if type(value) is not kind or (isinstance(value, float) and not math.isfinite(value)):
+        wanted = {float: "a finite number", int: "a whole number", bool: "true or false"}
+        raise InputError(f"parameter {name} must be {wanted.get(kind, 'text')}, not {value!r}")
+    return value

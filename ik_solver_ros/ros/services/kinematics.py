@@ -1,0 +1,126 @@
+"""The services ~/solve_ik and ~/solve_fk."""
+
+from functools import lru_cache, partial
+
+from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
+from rclpy.node import Node
+from sensor_msgs.msg import JointState
+
+from ik_solver_ros.control.joint_memory import JointMemory
+from ik_solver_ros.errors import IKError
+from ik_solver_ros.kernel.constants import Array, GoalKind
+from ik_solver_ros.model.chain import Chain
+from ik_solver_ros.poses import inverse
+from ik_solver_ros.ros.parameters.builders import build_solver
+from ik_solver_ros.ros.parameters.table import Parameters
+from ik_solver_ros.ros.services.background import Background
+from ik_solver_ros.ros.services.requests import goal_of, with_options
+from ik_solver_ros.ros.transport.frames import Frames
+from ik_solver_ros.ros.transport.mailbox import Mailbox
+from ik_solver_ros.ros.transport.messages import write_joints, write_pose, write_singularity
+from ik_solver_ros.solver.direct import Result
+from ik_solver_ros.solver.goals import Goal
+from ik_solver_ros.solver.results import Solutions, Status
+from ik_solver_ros.solver.solver import Solver, solve_if_easy
+from ik_solver_ros.srv import SolveFK, SolveIK
+
+
+class KinematicsServices:
+    """An easy request is answered at once; any other goes to the background thread."""
+
+    def __init__(
+        self,
+        node: Node,
+        chain: Chain,
+        values: Parameters,
+        memory: JointMemory,
+        frames: Frames,
+        background: Background,
+        mailbox: Mailbox,
+    ) -> None:
+        self._chain, self._names = chain, chain.joint_names
+        self._memory, self._frames, self._background = memory, frames, background
+        self._mailbox = mailbox
+        self._solver_for = lru_cache(16)(partial(build_solver, chain))
+        self.configure(values)
+        group = MutuallyExclusiveCallbackGroup()
+        node.create_service(SolveIK, "~/solve_ik", self._solve_ik, callback_group=group)
+        node.create_service(SolveFK, "~/solve_fk", self._solve_fk)
+
+    def configure(self, values: Parameters) -> None:
+        """Use new parameters, or raise and keep the old."""
+        self.solver = self._solver_for(values)
+        self._values = values
+
+    async def _solve_ik(
+        self, request: SolveIK.Request, response: SolveIK.Response
+    ) -> SolveIK.Response:
+        self._mailbox.deliver()
+        memory, header = self._memory, request.target.header
+        try:
+            positions = memory.overlaid(request.seed.name, request.seed.position, "the seed")
+            seed = memory.configuration(positions)
+            # A moving frame is where the arm is now; the seed fills in only what is not known.
+            to_base = self._frames.to_base(
+                header.frame_id, positions | memory.positions, header.stamp
+            )
+            goal = goal_of(request, to_base)
+            values = with_options(self._values, request)
+            solver = self.solver if values is self._values else self._solver_for(values)
+            found, every = None, request.all_solutions
+            result = None if every else solve_if_easy(solver, goal, seed)
+            if result is None:
+                result, found = await self._background.run(
+                    partial(_solve, solver, goal, seed, every)
+                )
+        except IKError as error:
+            response.status, response.message = (
+                response.INVALID_REQUEST,
+                f"invalid request: {error}",
+            )
+            return response
+
+        response.success, response.status = result.success, int(result.status)
+        response.message = (
+            result.message if result.success else result.message + _hint(result, goal, request)
+        )
+        write_joints(response.solution, self._names, result.q)
+        response.position_error = result.position_error
+        response.orientation_error = result.orientation_error
+        response.iterations = result.iterations
+        write_singularity(response.singularity, result.singularity)
+        if found is not None:
+            response.solutions = [write_joints(JointState(), self._names, q) for q in found.q]
+            response.multiplicity, response.complete = int(found.multiplicity), found.complete
+            response.free_joints = list(found.free_joints)
+        return response
+
+    def _solve_fk(self, request: SolveFK.Request, response: SolveFK.Response) -> SolveFK.Response:
+        self._mailbox.deliver()
+        given = request.joint_state
+        try:
+            positions = self._memory.overlaid(given.name, given.position, "joint_state")
+            pose = self._frames.links.pose(request.link or self._chain.tip, positions)
+            to_base = self._frames.to_base(request.frame_id, positions)
+        except IKError as error:
+            response.message = f"invalid request: {error}"
+            return response
+        response.success, response.message = True, "solved"
+        response.pose.header.frame_id = request.frame_id or self._chain.base
+        write_pose(response.pose.pose, pose if to_base is None else inverse(to_base) @ pose)
+        q = self._memory.configuration(positions)
+        write_singularity(response.singularity, self._chain.singularity(q))
+        return response
+
+
+def _solve(solver: Solver, goal: Goal, seed: Array, every: bool) -> tuple[Result, Solutions | None]:
+    return solver.solve(goal, seed), solver.solve_all(goal, seed) if every else None
+
+
+def _hint(result: Result, goal: Goal, request: SolveIK.Request) -> str:
+    if goal.kind is GoalKind.POSITION or result.status is Status.OUT_OF_REACH:
+        return ""
+    turn = request.target.pose.orientation
+    default = not (turn.x or turn.y or turn.z)
+    note = ". The orientation is the identity, which counts as a real one" if default else ""
+    return f"{note}. To ask for the position alone, set position_only: true"

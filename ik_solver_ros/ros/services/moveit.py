@@ -1,0 +1,159 @@
+"""compute_ik and compute_fk, for clients that were written against MoveIt."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import PoseStamped, Transform
+from moveit_msgs.msg import Constraints, MoveItErrorCodes, RobotState
+from moveit_msgs.srv import GetPositionFK, GetPositionIK
+from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
+from rclpy.node import Node
+
+from ik_solver_ros.control.joint_memory import JointMemory
+from ik_solver_ros.errors import IKError, unknown_name
+from ik_solver_ros.kernel.constants import Array
+from ik_solver_ros.model.chain import Chain
+from ik_solver_ros.model.layout import trace_route
+from ik_solver_ros.poses import inverse
+from ik_solver_ros.ros.services.background import Background
+from ik_solver_ros.ros.transport.frames import Frames
+from ik_solver_ros.ros.transport.messages import read_pose, write_joints, write_pose
+from ik_solver_ros.solver.goals import PoseGoal
+from ik_solver_ros.solver.solver import Solver, solve_if_easy
+
+_Codes = MoveItErrorCodes
+
+
+class _Refusal(Exception):
+    def __init__(self, code: int, reason: object) -> None:
+        super().__init__(str(reason))
+        self.code = code
+
+
+class MoveItServices:
+    """Answers for one planning group. What it cannot honour, it refuses with a reason."""
+
+    def __init__(
+        self,
+        node: Node,
+        chain: Chain,
+        group: str,
+        solver: Callable[[], Solver],
+        memory: JointMemory,
+        frames: Frames,
+        background: Background,
+    ) -> None:
+        self._node, self._chain, self._group, self._solver = node, chain, group, solver
+        self._memory, self._frames, self._background = memory, frames, background
+        own_group = MutuallyExclusiveCallbackGroup()
+        node.create_service(GetPositionIK, "compute_ik", self._compute_ik, callback_group=own_group)
+        node.create_service(GetPositionFK, "compute_fk", self._compute_fk)
+
+    async def _compute_ik(self, request: Any, response: Any) -> Any:
+        try:
+            positions = await self._solve(request.ik_request)
+        except _Refusal as refusal:
+            self._answer(response, refusal.code, str(refusal))
+            return response
+        joints = response.solution.joint_state
+        write_joints(joints, list(positions), np.array(list(positions.values())))
+        joints.header.frame_id = self._chain.robot.root
+        self._answer(response, _Codes.SUCCESS, "")
+        return response
+
+    async def _solve(self, asked: Any) -> dict[str, float]:
+        if asked.group_name != self._group:
+            known = [self._group]
+            raise _Refusal(
+                _Codes.INVALID_GROUP_NAME, unknown_name("group", asked.group_name, known)
+            )
+        if asked.avoid_collisions:
+            raise _Refusal(_Codes.FAILURE, "avoid_collisions is set, but no collisions are checked")
+        if asked.constraints != Constraints(name=asked.constraints.name):
+            raise _Refusal(_Codes.FAILURE, "constraints are not supported")
+        target, link = _only_target(asked)
+        positions = self._state(asked.robot_state)
+        pose = self._to_base(target.header.frame_id, positions)
+        try:
+            goal = PoseGoal(pose @ read_pose(target.pose), tool=self._tool(link))
+            solver, seed = self._solver(), self._memory.configuration(positions)
+            result = solve_if_easy(solver, goal, seed)
+            result = result or await self._background.run(partial(solver.solve, goal, seed))
+        except IKError as error:
+            raise _Refusal(_Codes.NO_IK_SOLUTION, error) from None
+        if not result.success:
+            raise _Refusal(_Codes.NO_IK_SOLUTION, result.message)
+        solved = dict(zip(self._chain.joint_names, result.q.tolist(), strict=True))
+        return self._memory.whole_robot(positions | solved)
+
+    def _compute_fk(self, request: Any, response: Any) -> Any:
+        code, reason = _Codes.SUCCESS, ""
+        frame = request.header.frame_id or self._chain.robot.root
+        try:
+            if not request.fk_link_names:
+                raise _Refusal(_Codes.INVALID_LINK_NAME, "fk_link_names is empty")
+            positions = self._state(request.robot_state)
+            from_base = inverse(self._to_base(frame, positions))
+        except _Refusal as refusal:
+            self._answer(response, refusal.code, str(refusal))
+            return response
+        for link in request.fk_link_names:
+            stamped = PoseStamped()
+            try:
+                write_pose(stamped.pose, from_base @ self._frames.links.pose(link, positions))
+            except IKError as error:
+                code, reason = _Codes.INVALID_LINK_NAME, str(error)
+                continue
+            stamped.header.frame_id = frame
+            stamped.header.stamp = self._node.get_clock().now().to_msg()
+            response.pose_stamped.append(stamped)
+            response.fk_link_names.append(link)
+        self._answer(response, code, reason)
+        return response
+
+    def _state(self, state: RobotState) -> dict[str, float]:
+        if any(moved != Transform() for moved in state.multi_dof_joint_state.transforms):
+            raise _Refusal(_Codes.INVALID_ROBOT_STATE, "multi-DoF joints are not supported")
+        joints = state.joint_state
+        try:
+            given = self._memory.overlaid(joints.name, joints.position, "robot_state")
+        except IKError as error:
+            raise _Refusal(_Codes.INVALID_ROBOT_STATE, error) from None
+        chain = dict(zip(self._chain.joint_names, self._memory.configuration(given), strict=True))
+        return self._memory.whole_robot(given | chain)
+
+    def _to_base(self, frame: str, positions: dict[str, float]) -> Array:
+        try:
+            to_base = self._frames.to_base(frame or self._chain.robot.root, positions)
+        except IKError as error:
+            raise _Refusal(_Codes.FRAME_TRANSFORM_FAILURE, error) from None
+        return np.eye(4) if to_base is None else to_base
+
+    def _tool(self, link: str) -> Array | None:
+        if link in ("", self._chain.tip):
+            return None
+        route = trace_route(self._chain.robot, self._chain.tip, link)
+        if route.joints:
+            reason = f"{link!r} is not rigidly attached to the tip {self._chain.tip!r}"
+            raise _Refusal(_Codes.NO_IK_SOLUTION, reason)
+        return route.end
+
+    def _answer(self, response: Any, code: int, reason: str) -> None:
+        response.error_code.val = code
+        if hasattr(response.error_code, "message"):  # Humble lacks these two fields.
+            response.error_code.message, response.error_code.source = reason, "ik_solver_ros"
+        if code not in (_Codes.SUCCESS, _Codes.NO_IK_SOLUTION):
+            self._node.get_logger().warning(f"MoveIt request: {reason}", throttle_duration_sec=1.0)
+
+
+def _only_target(asked: Any) -> tuple[PoseStamped, str]:
+    poses, links = asked.pose_stamped_vector, asked.ik_link_names
+    if not poses:
+        return asked.pose_stamped, asked.ik_link_name
+    if len(poses) == 1:
+        return poses[0], links[0] if links else ""
+    if len(poses) != len(links):
+        raise _Refusal(_Codes.INVALID_LINK_NAME, f"{len(poses)} poses, but {len(links)} link names")
+    raise _Refusal(_Codes.FAILURE, "several tips at once are not supported")

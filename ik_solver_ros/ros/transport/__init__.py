@@ -1,0 +1,1 @@
+"""Message conversion, frames, quality of service and the mailbox."""
