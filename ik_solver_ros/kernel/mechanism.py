@@ -67,8 +67,10 @@ class Mechanism:
         model.length = layout.length
         model.base = frame_at(data_of(layout.base, 16))
         model.tip = frame_at(data_of(layout.tip, 16))
+        unit = layout.unit
         for i in range(model.dof):
             model.linear[i], model.periodic[i] = layout.linear[i], layout.periodic[i]
+            model.unit[i] = unit[i]
             model.lower[i], model.upper[i] = layout.lower[i], layout.upper[i]
             model.middle[i], model.agility[i] = layout.middle[i], layout.agility[i]
         drivers = [each.driver for each in layout.links]

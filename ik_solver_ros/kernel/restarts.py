@@ -56,7 +56,7 @@ def scatter(model: ModelPtr, arm: ArmPtr, index: cython.int, number: cython.long
 def jiggle(model: ModelPtr, arm: ArmPtr, index: cython.int, number: cython.long) -> cython.void:
     """Move a lane's joints a little, inside its bounds, in the way that has this number."""
     for i in range(model.dof):
-        size: cython.double = JIGGLE * (model.length if model.linear[i] else 1.0)
+        size: cython.double = JIGGLE * model.unit[i]
         value: cython.double = lane(arm.q[i], index) + size * (
             2.0 * _uniform(number * model.dof + i) - 1.0
         )

@@ -52,6 +52,7 @@ cdef struct Model:
     double lower[MAX_JOINTS]
     double upper[MAX_JOINTS]
     double middle[MAX_JOINTS]
+    double unit[MAX_JOINTS]     # the move that counts as one radian; for a slide, `length`
     double agility[MAX_JOINTS]  # up to 1; a joint much slower than the others is used less
     Sample* samples
 

@@ -121,7 +121,7 @@ def _settle(motion: MotionPtr, arm: ArmPtr, afresh: cython.bint) -> cython.void:
     for index in range(1, LANES):
         for i in range(model.dof):
             side: cython.double = sin(1.7 * (i + 1) * ((index + 1) // 2 + motion.improvements_left))
-            side *= (SIDESTEP if index % 2 else -SIDESTEP) * _unit(model, i)
+            side *= (SIDESTEP if index % 2 else -SIDESTEP) * model.unit[i]
             value: cython.double = motion.destination[i] + side
             set_lane(arm.q[i], index, clamp(value, model.lower[i], model.upper[i]))
     if afresh:
@@ -160,7 +160,7 @@ def _swings_round_a_limit(model: ModelPtr, arm: ArmPtr, index: cython.int) -> cy
     for i in range(model.dof):
         first: cython.double = lane(arm.q[i], 0)
         stopped |= (first == model.lower[i]) != (first == model.upper[i])
-        far |= abs(lane(arm.q[i], index) - first) > 2.0 * _unit(model, i)
+        far |= abs(lane(arm.q[i], index) - first) > 2.0 * model.unit[i]
     return stopped and far
 
 
@@ -174,14 +174,6 @@ def _separation(model: ModelPtr, a: Frame, b: Frame) -> cython.double:
         0.5 * turn + (a.origin - b.origin).squared() / model.length / model.length
     )
     return total
-
-
-@cython.cfunc
-@cython.nogil
-@cython.exceptval(check=False)
-def _unit(model: ModelPtr, joint: cython.int) -> cython.double:
-    unit: cython.double = model.length if model.linear[joint] else 1.0
-    return unit
 
 
 @cython.cfunc
@@ -216,11 +208,11 @@ def _use_null_space(motion: MotionPtr, arm: ArmPtr, start: cython.p_double) -> c
     outcome = cython.declare(Outcome)
     moved: cython.double = 0.0
     for i in range(model.dof):
-        moved = max(moved, abs(motion.destination[i] - start[i]) / _unit(model, i))
+        moved = max(moved, abs(motion.destination[i] - start[i]) / model.unit[i])
     for row in range(6):
         arm.error[row] = 0.0
     for i in range(model.dof):
-        wish[i] = min(moved, 0.5) * _unit(model, i) * model.agility[i] * _posture_pull(motion, i)
+        wish[i] = min(moved, 0.5) * model.unit[i] * model.agility[i] * _posture_pull(motion, i)
         for row in range(6):
             arm.error[row] = arm.error[row] + arm.jacobian[6 * i + row] * wish[i]
     # Take away the part of the wish that would move the tool.
@@ -246,10 +238,10 @@ def _posture_pull(motion: MotionPtr, joint: cython.int) -> cython.double:
     half_range: cython.double = 0.5 * (model.upper[joint] - model.lower[joint])
     pull: cython.double = 0.0
     if half_range > 0.0 and motion.has_rest:
-        pull = clamp((motion.rest[joint] - value) / _unit(model, joint), -1.0, 1.0)
+        pull = clamp((motion.rest[joint] - value) / model.unit[joint], -1.0, 1.0)
     elif half_range > 0.0:
         share: cython.double = (model.middle[joint] - value) / half_range
-        pull = share * share * share * min(1.0, half_range / _unit(model, joint))
+        pull = share * share * share * min(1.0, half_range / model.unit[joint])
     return pull
 
 

@@ -28,8 +28,7 @@ def is_outrun(motion: MotionPtr, arm: ArmPtr) -> cython.bint:
     model: ModelPtr = motion.model
     gap: cython.double = 0.0
     for i in range(model.dof):
-        unit: cython.double = model.length if model.linear[i] else 1.0
-        gap = max(gap, abs(motion.destination[i] - motion.q[i]) / unit)
+        gap = max(gap, abs(motion.destination[i] - motion.q[i]) / model.unit[i])
     if gap < TRAILING or motion.swinging:
         return False
     aim(model, cython.address(motion.target), arm)

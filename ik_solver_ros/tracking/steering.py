@@ -41,7 +41,7 @@ def straighten(
     dof: cython.int = model.dof
     squared: cython.double = 0.0
     for i in range(dof):
-        squared += way[i] * way[i] / (model.length * model.length if model.linear[i] else 1.0)
+        squared += way[i] * way[i] / (model.unit[i] * model.unit[i])
     if squared < SHORT_WAY * SHORT_WAY:
         return
 
@@ -62,7 +62,7 @@ def straighten(
 
     setback: cython.double = 0.0
     for i in range(dof):
-        unit: cython.double = model.length if model.linear[i] else 1.0
+        unit: cython.double = model.unit[i]
         correction[i] *= sqrt(lane(arm.freedom[i], 0))
         # The way itself stays inside the limits; a joint that is near one keeps to it.
         pushed: cython.double = way[i] + correction[i]
