@@ -87,7 +87,7 @@ def main() -> None:
         # A plain search of an unreachable pose runs its whole budget, with no restarts.
         searcher = Searcher(snake(joints).gauge(GoalKind.POSE).objective, 50_000, plain=True)
         far = partial(searcher.solve, make_pose((3, 1, 1)), np.full(joints, 0.1))
-        nanoseconds = 1e9 * best_time(far) / far()[4]
+        nanoseconds = 1e9 * best_time(far) / far().iterations
         print(f"| {joints} | {nanoseconds:.0f} | {nanoseconds / joints:.0f} |")
 
 

@@ -15,8 +15,8 @@ from ik_solver_ros.errors import InputError, ModelError, listed
 from ik_solver_ros.kernel.constants import GoalKind
 from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.poses import quaternion_of
-from ik_solver_ros.solver.results import Trace
 from ik_solver_ros.solver.solver import Solver
+from ik_solver_ros.solver.trace import Trace
 
 _SOLVER_OPTIONS = [
     "method",

@@ -16,8 +16,8 @@ from ik_solver_ros.errors import IKError, InputError
 from ik_solver_ros.kernel.constants import Array, GoalKind
 from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.model.regular_pose import regular_pose
-from ik_solver_ros.solver.direct import Result
 from ik_solver_ros.solver.goals import Goal
+from ik_solver_ros.solver.result import Result
 from ik_solver_ros.solver.solver import Solver
 
 _ITERATIONS = 200

@@ -14,7 +14,8 @@ from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.model.limits import Narrowing
 from ik_solver_ros.model.robot import Robot
 from ik_solver_ros.ros.availability import require_ros
-from ik_solver_ros.solver.results import Multiplicity, Status
+from ik_solver_ros.solver.solutions import Multiplicity
+from ik_solver_ros.solver.status import Status
 from ik_solver_ros.tracking.state import TrackingStatus
 
 if TYPE_CHECKING:  # It imports ROS, whose absence must get a proper message.

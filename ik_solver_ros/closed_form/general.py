@@ -5,6 +5,7 @@ sample poses, each also with the geometry slightly disturbed, and those that wor
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,19 @@ from ik_solver_ros.poses import frame_along, inverse, make_pose
 _OFFSETS = np.array([0.37, -0.61, 0.83, -0.29, 0.53, -0.71])
 _DISTURBANCE = 1e-5
 _TRIAL_POSES = 6
+
+
+class Candidates(NamedTuple):
+    """Rough configurations `q` (k, dof).
+
+    Attributes:
+        covered: No isolated solution can be missing.
+        doubtful: A continuum may be, because disturbing the geometry makes one vanish.
+    """
+
+    q: Array
+    covered: bool
+    doubtful: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,12 +74,8 @@ class GeneralSolver:
             best = [plans[i] for i in np.argsort(scores) if scores[i] < 100 * disturbance + 1e-6]
             self._plans += best[: 2 if disturbance else 4]
 
-    def candidates(self, tip_pose: Array) -> tuple[Array, bool, bool]:
-        """Rough configurations (k, dof) for a (4, 4) pose, and two flags.
-
-        The first says that no isolated solution can be missing. The second says that a continuum
-        may be, because disturbing the geometry makes one vanish.
-        """
+    def candidates(self, tip_pose: Array) -> Candidates:
+        """What the elimination finds for a (4, 4) pose."""
         found, sound, doubtful = [np.empty((0, 6))], False, True
         # Beyond this there is no solution, and the squares of distances swamp the elimination.
         if np.linalg.norm(tip_pose[:3, 3] - self._structure.home[:3, 3]) > 2.001 * self._length:
@@ -81,7 +91,7 @@ class GeneralSolver:
         angles = np.concatenate(found)
         q = np.tile(self._structure.zero, (len(angles), 1))
         q[:, self._structure.turning] = angles
-        return q, sound, doubtful
+        return Candidates(q, sound, doubtful)
 
     def _loop(self, tip_pose: Array) -> Array:
         links = self._links.copy()

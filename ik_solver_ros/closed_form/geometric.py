@@ -1,7 +1,5 @@
 """Python's handle on the geometric solvers."""
 
-from typing import Any
-
 import cython
 from cython.cimports.ik_solver_ros.closed_form.families import (
     move_in_plane,
@@ -30,9 +28,20 @@ from cython.cimports.ik_solver_ros.kernel.structs import POSE, ModelPtr, PerJoin
 from cython.cimports.libc.math import atan2
 
 from ik_solver_ros.closed_form.structure import Family, Structure
+from ik_solver_ros.kernel.constants import Array
 
 # MAX_CANDIDATES rows must fit in a PerJoint.
 MAX_DOF = 16
+
+
+@cython.final
+@cython.no_gc
+@cython.cclass
+class Branches:
+    """Solutions `q` (k, dof), `doubtful` near a singularity. A named tuple would be slower."""
+
+    q: Array = cython.declare(object, visibility="readonly")
+    doubtful: bool = cython.declare(cython.bint, visibility="readonly")
 
 
 @cython.final
@@ -80,8 +89,8 @@ class GeometricSolver:
         if self.spherical or self.parallel:
             self.shift = (3 if self.spherical else 1) - structure.triple
 
-    def solve(self, target: object, seed: object) -> Any:
-        """(solutions (k, dof), whether the pose is near a singularity), or None for unsound input.
+    def solve(self, target: object, seed: object) -> "Branches | None":
+        """The solutions, or None if an argument is not a sound float64 array.
 
         The target is (4, 4); the seed is (dof,), or None for mid-range.
         """
@@ -108,7 +117,9 @@ class GeometricSolver:
                 q[row * model.dof + order[k]] = atan2(angle.y, angle.x)
         task = cython.address(self.objective.task)
         kept: cython.int = refine(model, task, cython.address(frame), start, q, found.count)
-        return new_matrix(kept, model.dof, q), found.precision.doubtful
+        branches: Branches = Branches.__new__(Branches)
+        branches.q, branches.doubtful = new_matrix(kept, model.dof, q), found.precision.doubtful
+        return branches
 
     @cython.cfunc
     @cython.exceptval(check=False)

@@ -3,8 +3,6 @@
 NumPy's C interface is used because a typed memoryview costs as much as an iteration.
 """
 
-from typing import Any
-
 import cython
 from cython.cimports.ik_solver_ros.kernel.algebra import (
     Frame,
@@ -33,6 +31,7 @@ from cython.cimports.ik_solver_ros.kernel.numpy_api import (
 from cython.cimports.libc.string import memcpy
 
 from ik_solver_ros.kernel import constants
+from ik_solver_ros.kernel.constants import Array
 
 _import_array()
 
@@ -71,19 +70,19 @@ def joint_values(value: object, dof: cython.int) -> cython.p_double:
     return q
 
 
-def new_vector(size: cython.int, values: cython.p_double) -> Any:
+def new_vector(size: cython.int, values: cython.p_double) -> Array:
     """A new array that holds a copy of the values."""
     length: npy_intp = size
-    array = PyArray_SimpleNew(1, cython.address(length), NPY_DOUBLE)
+    array: Array = PyArray_SimpleNew(1, cython.address(length), NPY_DOUBLE)
     memcpy(PyArray_DATA(cython.cast(ArrayPtr, array)), values, size * cython.sizeof(cython.double))
     return array
 
 
-def new_matrix(rows: cython.int, columns: cython.int, values: cython.p_double) -> Any:
+def new_matrix(rows: cython.int, columns: cython.int, values: cython.p_double) -> Array:
     """A new two-dimensional array that holds a copy of the values."""
     shape = cython.declare(Shape)
     shape[0], shape[1] = rows, columns
-    array = PyArray_SimpleNew(2, shape, NPY_DOUBLE)
+    array: Array = PyArray_SimpleNew(2, shape, NPY_DOUBLE)
     size: cython.Py_ssize_t = rows * columns * cython.sizeof(cython.double)
     memcpy(PyArray_DATA(cython.cast(ArrayPtr, array)), values, size)
     return array

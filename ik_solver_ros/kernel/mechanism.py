@@ -1,6 +1,6 @@
 """Python's handles on a chain and on a kind of goal. Both are constant once built."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import cython
 import numpy as np
@@ -49,13 +49,17 @@ from cython.cimports.ik_solver_ros.kernel.svd import decompose
 from cython.cimports.libc.stdlib import free
 
 from ik_solver_ros.kernel.constants import Array
+from ik_solver_ros.kernel.values import Decomposition, Errors
+
+if TYPE_CHECKING:
+    from ik_solver_ros.model.layout import Layout
 
 
 @cython.cclass
 class Mechanism:
-    """A chain in the kernel's form; `layout` is a `model.layout.Layout`."""
+    """A chain in the kernel's form."""
 
-    def __init__(self, layout: Any) -> None:
+    def __init__(self, layout: "Layout") -> None:
         model: ModelPtr = cython.cast(ModelPtr, PyMem_Malloc(cython.sizeof(Model)))
         if model == cython.NULL:
             raise MemoryError
@@ -155,17 +159,19 @@ class Mechanism:
 class Objective:
     """A kind of goal on one mechanism: tool, bands, tolerances and the weights of the error.
 
-    `weights` multiply metres and radians. `tool` is (4, 4) in the tip frame, `bands` is (6,).
+    The weights multiply metres and radians. `tool` is (4, 4) in the tip frame, `bands` is (6,).
     """
 
     def __init__(
         self,
         mechanism: Mechanism,
         kind: cython.int,
-        tool: Any,
-        bands: Any,
-        weights: Any,
-        tolerances: Any,
+        tool: "Array | None",
+        bands: "Array | None",
+        position_weight: cython.double,
+        orientation_weight: cython.double,
+        position_tolerance: cython.double,
+        orientation_tolerance: cython.double,
     ) -> None:
         self.mechanism = mechanism
         self.model = mechanism.model
@@ -179,14 +185,14 @@ class Objective:
         if bands is not None:
             for row in range(6):
                 task.bands[row] = bands[row]
-        task.position_weight = weights[0]
-        task.orientation_weight = 0.0 if kind == POSITION else weights[1]
-        task.position_tolerance = tolerances[0]
-        task.orientation_tolerance = tolerances[1]
+        task.position_weight = position_weight
+        task.orientation_weight = 0.0 if kind == POSITION else orientation_weight
+        task.position_tolerance = position_tolerance
+        task.orientation_tolerance = orientation_tolerance
         self.task = task
 
-    def errors(self, target: Array, q: Array) -> Any:
-        """(within tolerance, metres, radians) from the tool at `q` to a (4, 4) target."""
+    def errors(self, target: Array, q: Array) -> Errors:
+        """From the tool at `q` to a (4, 4) target."""
         arm = cython.declare(Arm)
         outcome = cython.declare(Outcome)
         frame: Frame = frame_at(data_of(target, 16))
@@ -194,13 +200,12 @@ class Objective:
         values: cython.p_double = data_of(q, self.model.dof)
         evaluate_at(self.model, cython.address(self.task), cython.address(arm), values)
         report(cython.address(self.task), cython.address(arm), 0, cython.address(outcome))
-        return outcome.solved, outcome.position_error, outcome.orientation_error
+        return Errors(outcome.solved, outcome.position_error, outcome.orientation_error)
 
-    def decompose(self, q: Array) -> Any:
+    def decompose(self, q: Array) -> Decomposition:
         """SVD of the Jacobian rows that this goal holds at `q`, weighted, in the base frame.
 
-        Slides are measured in arm lengths. Returns values (6,), largest first, with the left
-        (6, 6) and right (6, dof) vectors as rows. Bands are ignored.
+        Slides are measured in arm lengths. Bands are ignored.
         """
         arm = cython.declare(Arm)
         svd = cython.declare(Svd)
@@ -214,7 +219,9 @@ class Objective:
         evaluate_at(self.model, cython.address(task), cython.address(arm), data_of(q, dof))
         weigh_evenly(self.model, cython.address(arm))
         decompose(cython.address(arm), dof, 0, cython.address(svd))
-        return new_vector(6, svd.values), new_matrix(6, 6, svd.left), new_matrix(6, dof, svd.right)
+        return Decomposition(
+            new_vector(6, svd.values), new_matrix(6, 6, svd.left), new_matrix(6, dof, svd.right)
+        )
 
 
 def set_bounds(

@@ -29,6 +29,7 @@ cdef struct Run:
     OptionsPtr options
     JobsPtr jobs
     long next_job
+    int busy               # lanes that still have a job
     bint out_of_time
     Slot slots[4]          # the first LANES are used
     Arm arm

@@ -1,7 +1,5 @@
 """From rough candidates to the distinct, verified solutions inside the limits."""
 
-from typing import Any
-
 import cython
 from cython.cimports.ik_solver_ros.kernel.algebra import (
     LANES,
@@ -26,7 +24,7 @@ SAME = cython.declare(cython.double, 1e-5)
 POLISH_ROUNDS = cython.declare(cython.int, 60)
 
 
-def refine_candidates(objective: Objective, target: Array, seed: Array, candidates: Array) -> Any:
+def refine_candidates(objective: Objective, target: Array, seed: Array, candidates: Array) -> Array:
     """`refine` for a (4, 4) target and candidates (k, dof); returns a new array."""
     dof: cython.int = objective.model.dof
     frame: Frame = frame_at(data_of(target, 16))
@@ -42,7 +40,7 @@ def refine_candidates(objective: Objective, target: Array, seed: Array, candidat
     return q[:count].copy()
 
 
-def nearest_turns(objective: Objective, seed: Array, q: Array) -> Any:
+def nearest_turns(objective: Objective, seed: Array, q: Array) -> Array:
     """A copy of `q` (dof,) with each joint on its turn nearest the seed, clamped to the limits."""
     result = q.copy()
     values: cython.p_double = data_of(result, objective.model.dof)

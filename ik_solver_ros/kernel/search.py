@@ -54,6 +54,7 @@ from cython.cimports.ik_solver_ros.kernel.structs import (
     TaskPtr,
 )
 from cython.cimports.ik_solver_ros.kernel.trace import record, record_step
+from cython.cimports.libc.limits import LONG_MAX
 from cython.cimports.libc.math import INFINITY, M_PI, isfinite
 
 # Adaptive damping squared, as a share of the squared error.
@@ -77,17 +78,22 @@ LARGEST_TURN = cython.declare(cython.double, 1.0)
 def search(model: ModelPtr, task: TaskPtr, options: OptionsPtr, jobs: JobsPtr) -> cython.void:
     """Solve every job. An unsolved one gets the least-error configuration that ended an attempt."""
     state = cython.declare(Run)
-    run: RunPtr = cython.address(state)
-    run.model, run.task, run.options, run.jobs = model, task, options, jobs
-    _begin(run)
-    deadline: cython.double = INFINITY
-    if options.timeout < INFINITY:
-        deadline = monotonic_seconds() + options.timeout
+    begin(cython.address(state), model, task, options, jobs)
+    carry_on(cython.address(state), LONG_MAX, options.timeout)
 
-    busy: cython.int = min(jobs.count, LANES)
+
+def carry_on(run: RunPtr, most_passes: cython.long, timeout: cython.double) -> cython.bint:
+    """Iterate until every job is done, and return True; or pause after `most_passes`.
+
+    After `timeout` seconds, the jobs end with what they have.
+    """
+    deadline: cython.double = INFINITY
+    if timeout < INFINITY:
+        deadline = monotonic_seconds() + timeout
+
     passes: cython.long = 0
-    while busy:
-        evaluate(model, task, cython.address(run.arm))
+    while run.busy and passes < most_passes:
+        evaluate(run.model, run.task, cython.address(run.arm))
         passes += 1
         if passes % 32 == 0 and deadline < INFINITY:
             run.out_of_time = monotonic_seconds() > deadline
@@ -102,15 +108,17 @@ def search(model: ModelPtr, task: TaskPtr, options: OptionsPtr, jobs: JobsPtr) -
             if run.slots[index].verdict == RESTART:
                 _restart(run, index)
             elif run.slots[index].verdict == FINISH and not _take_next_job(run, index):
-                busy -= 1
+                run.busy -= 1
+    return not run.busy
 
 
-@cython.cfunc
-@cython.nogil
-@cython.exceptval(check=False)
-def _begin(run: RunPtr) -> cython.void:
+def begin(
+    run: RunPtr, model: ModelPtr, task: TaskPtr, options: OptionsPtr, jobs: JobsPtr
+) -> cython.void:
     """Start the first job in every lane, so that idle ones hold sane numbers, then the others."""
     arm: ArmPtr = cython.address(run.arm)
+    run.model, run.task, run.options, run.jobs = model, task, options, jobs
+    run.busy = min(jobs.count, LANES)
     run.out_of_time = False
     run.next_job = 1
     aim(run.model, run.jobs.targets, arm)

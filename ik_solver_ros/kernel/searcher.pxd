@@ -10,3 +10,5 @@ cdef class Searcher:
     cdef bint run(
         self, object target, object seed, double* trace, OutcomePtr outcome, double* q
     ) noexcept
+
+cdef object answer_of(OutcomePtr outcome, int dof, double* q)

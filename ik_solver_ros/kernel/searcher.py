@@ -1,7 +1,5 @@
 """Python's handle on the search."""
 
-from typing import Any
-
 import cython
 from cython.cimports.cpython.mem import PyMem_RawFree, PyMem_RawMalloc
 from cython.cimports.ik_solver_ros.kernel.algebra import (
@@ -40,14 +38,12 @@ from cython.cimports.ik_solver_ros.kernel.structs import (
 from cython.cimports.libc.math import INFINITY
 
 from ik_solver_ros.kernel.constants import Array
+from ik_solver_ros.kernel.values import Answer, Answers
 
 
 @cython.cclass
 class Searcher:
-    """An objective with a step rule and a budget. Constant once built, so threads may share it.
-
-    An answer is the tuple (solved, q, position error, orientation error, iterations).
-    """
+    """An objective with a step rule and a budget. Constant once built, so threads may share it."""
 
     def __init__(
         self,
@@ -59,7 +55,7 @@ class Searcher:
         plain: cython.bint = False,
         restarts: cython.bint = True,
         timeout: cython.double = INFINITY,
-        bounds: Any = None,
+        bounds: "Array | None" = None,
     ) -> None:
         self.objective = objective
         self.model = objective.model
@@ -79,11 +75,10 @@ class Searcher:
             options.lower[i], options.upper[i] = lower[i], upper[i]
         self.options = options
 
-    def solve(self, target: object, seed: object, trace: Any = None) -> Any:
-        """Answer one target, or return None if an argument is not a sound float64 array.
+    def solve(self, target: Array, seed: Array, trace: "Array | None" = None) -> Answer:
+        """Answer one (4, 4) target from a seed (dof,).
 
-        The target is (4, 4), or (3,) for a position goal; the seed is (dof,), or None for
-        mid-range. `trace` (max_iterations + 1, dof + 8) receives a row for each iteration.
+        `trace` (max_iterations + 1, dof + 8) receives a row for each iteration.
         """
         outcome = cython.declare(Outcome)
         q = cython.declare(PerJoint)
@@ -91,8 +86,8 @@ class Searcher:
         if trace is not None:
             rows = data_of(trace, (self.options.max_iterations + 1) * (self.model.dof + 8))
         if not self.run(target, seed, rows, cython.address(outcome), q):
-            return None
-        return _answer(cython.address(outcome), self.model.dof, q)
+            raise ValueError("the kernel needs a sound pose and seed")
+        return answer_of(cython.address(outcome), self.model.dof, q)
 
     def run(
         self,
@@ -102,7 +97,10 @@ class Searcher:
         outcome: OutcomePtr,
         q: cython.p_double,
     ) -> cython.bint:
-        """`solve` for compiled callers. False if an argument is not sound."""
+        """`solve` for compiled callers. False if an argument is not a sound float64 array.
+
+        A position goal also takes a target (3,), and a seed of None is mid-range.
+        """
         frame = cython.declare(Frame)
         jobs = cython.declare(Jobs)
         values: cython.p_double = data_if_shaped(target, 4, 4)
@@ -126,21 +124,23 @@ class Searcher:
             search(self.model, self.task, cython.address(self.options), cython.address(jobs))
         return True
 
-    def solve_many(self, targets: Array, seeds: Array, q: Array, outcomes: Array) -> int:
+    def solve_many(self, targets: Array, seeds: Array, answers: Answers) -> int:
         """Solve without the GIL. Returns -1, or the index of a target that is not sound.
 
-        Takes targets (N, 4, 4) or (N, 3) and seeds (N, dof) or (dof,). Fills q (N, dof) and
-        outcomes (N, 4): solved, position error, orientation error, iterations.
+        Takes targets (N, 4, 4) or (N, 3) and seeds (N, dof) or (dof,), and fills `answers`.
         """
         jobs = cython.declare(Jobs)
         jobs.count = len(targets)
         dof: cython.int = self.model.dof
         width: cython.int = 3 if targets.ndim == 2 else 16
         values: cython.p_double = data_of(targets, jobs.count * width)
-        table: cython.p_double = data_of(outcomes, jobs.count * 4)
+        solved: cython.p_double = data_of(answers.solved, jobs.count)
+        position_error: cython.p_double = data_of(answers.position_error, jobs.count)
+        orientation_error: cython.p_double = data_of(answers.orientation_error, jobs.count)
+        iterations: cython.p_double = data_of(answers.iterations, jobs.count)
         jobs.seed_stride = dof if seeds.ndim == 2 else 0
         jobs.seeds = data_of(seeds, jobs.count * dof if jobs.seed_stride else dof)
-        jobs.q = data_of(q, jobs.count * dof)
+        jobs.q = data_of(answers.q, jobs.count * dof)
         jobs.trace = cython.NULL
         size: cython.Py_ssize_t = cython.sizeof(Frame) + cython.sizeof(Outcome)
         jobs.targets = cython.cast(FramePtr, PyMem_RawMalloc(jobs.count * size))
@@ -156,14 +156,14 @@ class Searcher:
             if unsound < 0 and jobs.count:
                 search(self.model, self.task, cython.address(self.options), cython.address(jobs))
                 for job in range(jobs.count):
-                    table[4 * job] = jobs.outcomes[job].solved
-                    table[4 * job + 1] = jobs.outcomes[job].position_error
-                    table[4 * job + 2] = jobs.outcomes[job].orientation_error
-                    table[4 * job + 3] = jobs.outcomes[job].iterations
+                    solved[job] = jobs.outcomes[job].solved
+                    position_error[job] = jobs.outcomes[job].position_error
+                    orientation_error[job] = jobs.outcomes[job].orientation_error
+                    iterations[job] = jobs.outcomes[job].iterations
         PyMem_RawFree(jobs.targets)
         return unsound
 
-    def settle(self, target: Array, start: Array, rounds: cython.int) -> Any:
+    def settle(self, target: Array, start: Array, rounds: cython.int) -> Answer:
         """The answer at the minimum of the error below `start`, inside this searcher's bounds."""
         state = cython.declare(Arm)
         outcome = cython.declare(Outcome)
@@ -180,11 +180,11 @@ class Searcher:
         report(self.task, arm, 0, cython.address(outcome))
         for i in range(dof):
             q[i] = lane(arm.q[i], 0)
-        return _answer(cython.address(outcome), dof, q)
+        return answer_of(cython.address(outcome), dof, q)
 
     def closest(
         self, target: Array, starts: Array, scattered: cython.int, rounds: cython.int
-    ) -> Any:
+    ) -> Answer:
         """The answer nearest a (4, 4) target, position first, inside this searcher's bounds.
 
         Descends from `starts` (k, dof) and from more scattered ones; earlier starts win ties.
@@ -227,13 +227,12 @@ class Searcher:
                     for i in range(dof):
                         q[i] = lane(arm.q[i], index)
         best.iterations = iterations
-        return _answer(cython.address(best), dof, q)
+        return answer_of(cython.address(best), dof, q)
 
 
-@cython.cfunc
-@cython.inline
-def _answer(outcome: OutcomePtr, dof: cython.int, q: cython.p_double) -> object:
-    return (
+def answer_of(outcome: OutcomePtr, dof: cython.int, q: cython.p_double) -> Answer:
+    """Python's copy of an outcome and its configuration."""
+    return Answer(
         outcome.solved,
         new_vector(dof, q),
         outcome.position_error,

@@ -83,8 +83,9 @@ class Gauge:
         axes_at: Callable[[Array], Axes | None],
     ) -> None:
         self._names, self._layout, self._kind, self._axes_at = names, layout, kind, axes_at
-        self.objective = Objective(mechanism, kind, tool, None, (1 / layout.length, 1), (0, 0))
-        values = np.array([self.objective.decompose(q)[0] for q in mechanism.spread(_SAMPLES)])
+        self.objective = Objective(mechanism, kind, tool, None, 1 / layout.length, 1.0, 0.0, 0.0)
+        samples = mechanism.spread(_SAMPLES)
+        values = np.array([self.objective.decompose(q).values for q in samples])
         self.rank = int((values.max(axis=0) > _REAL_FREEDOM).sum())
         self._usual = float(np.quantile(values[:, self.rank - 1], 0.75)) if self.rank else 1.0
 
@@ -92,7 +93,7 @@ class Gauge:
         """The smallest singular value at `q`, as a share of the usual one."""
         if self.rank == 0:
             return 1.0
-        return float(self.objective.decompose(q)[0][self.rank - 1]) / self._usual
+        return float(self.objective.decompose(q).values[self.rank - 1]) / self._usual
 
     def measure(self, q: Array) -> Singularity:
         """The full report at `q`."""
@@ -124,7 +125,8 @@ class Gauge:
         Just beside it they differ, and the answer there is projected onto the tie.
         """
         values, left, _ = self.objective.decompose(q)
-        beside = self.objective.decompose(max(self._nudged(q), key=self.margin))[1][self.rank - 1]
+        most_regular = max(self._nudged(q), key=self.margin)
+        beside = self.objective.decompose(most_regular).left[self.rank - 1]
         tied = left[values <= values[self.rank - 1] + 1e-6]
         direction: Array = (tied @ beside) @ tied
         size = np.linalg.norm(direction)
@@ -134,7 +136,8 @@ class Gauge:
         nudged = self._nudged(q)
         leverage = np.abs([self.margin(beside) - margin for beside in nudged])
         if margin <= 1e-6:  # The joint motion that does nothing is lost in rounding there.
-            idle_motion = self.objective.decompose(nudged[int(leverage.argmax())])[2][self.rank - 1]
+            beside = self.objective.decompose(nudged[int(leverage.argmax())])
+            idle_motion = beside.right[self.rank - 1]
         lined_up = np.abs(idle_motion) >= 0.2 * np.abs(idle_motion).max()
         involved = lined_up | (leverage >= 0.5 * leverage.max())
         return tuple(name for name, chosen in zip(self._names, involved, strict=True) if chosen)

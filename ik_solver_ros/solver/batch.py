@@ -4,22 +4,68 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ik_solver_ros.checks import as_array
 from ik_solver_ros.errors import InputError
 from ik_solver_ros.kernel.constants import Array
 from ik_solver_ros.kernel.searcher import Searcher
+from ik_solver_ros.kernel.values import Answer, Answers
 from ik_solver_ros.poses import as_pose
 from ik_solver_ros.solver.goals import Goal, Target, as_goal
-from ik_solver_ros.solver.problem import Answer
+from ik_solver_ros.solver.status import Status
 
 Targets = Array | Iterable[Target]
 
 # Iterations that a chunk may cost at worst. Ctrl-C is noticed between chunks.
 _CHUNK_ITERATIONS = 2_000_000
 _LARGEST_CHUNK = 512
+
+
+@dataclass(frozen=True, eq=False)
+class BatchResult:
+    """The answers to N targets: `q` is (N, dof), and the others are (N,).
+
+    Failures are not diagnosed: their `q` is the best that the search met, inside the limits.
+    """
+
+    q: Array
+    success: NDArray[np.bool_]
+    position_error: Array
+    orientation_error: Array
+    iterations: NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False)
+class PathResult(BatchResult):
+    """A batch in which each pose continues from the last that was solved.
+
+    `first_failure` is the index at which the branch was first lost, or None; `status` and
+    `message` say why.
+    """
+
+    first_failure: int | None
+    status: Status
+    message: str
+
+
+_Batch = TypeVar("_Batch", bound=BatchResult)
+
+
+def as_result(kind: type[_Batch], answers: Answers, **more: Any) -> _Batch:
+    """The public form of the kernel's columns, with any further fields that `kind` has."""
+    return kind(
+        q=answers.q,
+        success=answers.solved > 0.0,
+        position_error=answers.position_error,
+        orientation_error=answers.orientation_error,
+        iterations=answers.iterations.astype(int),
+        **more,
+    )
 
 
 def read_targets(targets: Targets) -> Array | list[Goal]:
@@ -56,28 +102,29 @@ def usable_cores() -> int:
 
 def solve_in_chunks(
     searcher: Searcher, targets: Array, seeds: Array, max_iterations: int, threads: int
-) -> tuple[Array, Array]:
-    """q (N, dof) and outcomes (N, 4), as `Searcher.solve_many` gives them."""
+) -> Answers:
+    """`Searcher.solve_many`, shared among threads."""
     count, dof = len(targets), seeds.shape[-1]
-    q, outcomes = np.empty((count, dof)), np.empty((count, 4))
+    answers = Answers.empty(count, dof)
     size = min(_LARGEST_CHUNK, max(4, _CHUNK_ITERATIONS * 7 // (max_iterations * max(dof, 7))))
 
     def solve_chunk(first: int) -> None:
         part = slice(first, first + size)
         start = seeds[part] if seeds.ndim == 2 else seeds
-        unsound = searcher.solve_many(targets[part], start, q[part], outcomes[part])
+        unsound = searcher.solve_many(targets[part], start, answers.rows(part))
         if unsound >= 0:
             as_pose(targets[first + unsound], f"targets[{first + unsound}]")
             raise InputError(f"targets[{first + unsound}] changed while it was being solved")
 
     _share_out(solve_chunk, range(0, count, size), threads)
-    return q, outcomes
+    return answers
 
 
-def tabulate(answers: Sequence[Answer], dof: int) -> tuple[Array, Array]:
-    """Single answers in the form of `solve_in_chunks`."""
-    q = np.array([answer[1] for answer in answers]).reshape(-1, dof)
-    return q, np.array([(answer[0], *answer[2:]) for answer in answers], float).reshape(-1, 4)
+def tabulate(singles: Sequence[Answer], dof: int) -> Answers:
+    """Single answers as columns."""
+    if not singles:
+        return Answers.empty(0, dof)
+    return Answers(*(np.array(column, dtype=float) for column in zip(*singles, strict=True)))
 
 
 def _share_out(work: Callable[[int], None], items: range, threads: int) -> None:

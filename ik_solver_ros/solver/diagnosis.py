@@ -7,10 +7,11 @@ import numpy as np
 
 from ik_solver_ros.kernel.constants import Array, GoalKind
 from ik_solver_ros.kernel.searcher import Searcher
-from ik_solver_ros.solver.direct import Result
-from ik_solver_ros.solver.problem import Answer, Problem
-from ik_solver_ros.solver.results import Status
+from ik_solver_ros.kernel.values import Answer
+from ik_solver_ros.solver.problem import Problem
+from ik_solver_ros.solver.result import Result
 from ik_solver_ros.solver.settings import DEFAULT_ITERATIONS
+from ik_solver_ros.solver.status import Status
 
 _PROBE_ITERATIONS = 600
 _SCATTERED_STARTS = 14
@@ -27,20 +28,20 @@ def not_converged(problem: Problem, answer: Answer, reason: str) -> Result:
 
 def explain(problem: Problem, frame: Array, seed: Array, failed: Answer) -> Result:
     """The closest configuration to a (4, 4) target that `failed`, and the reason for the gap."""
-    settings, iterations = problem.settings, failed[4]
+    settings, iterations = problem.settings, failed.iterations
     standard = problem
     if not settings.is_thorough:
         standard = _variant(problem, problem.kind)
-        if Searcher(standard.objective, DEFAULT_ITERATIONS).solve(frame, seed)[0]:
+        if Searcher(standard.objective, DEFAULT_ITERATIONS).solve(frame, seed).solved:
             reason = f"{settings.method.value} stopped after {iterations} iterations"
             return not_converged(problem, failed, f"{reason}, though the target can be reached")
 
     placing = _variant(problem, GoalKind.POSITION)
     closest = _closest(standard, placing, frame, seed, failed)
-    solved, q, position_error, orientation_error, _ = closest
-    if solved:
+    q, position_error = closest.q, closest.position_error
+    if closest.solved:
         return Result(problem, closest)
-    if max(position_error / problem.chain.length, orientation_error) < _ROUNDING:
+    if max(position_error / problem.chain.length, closest.orientation_error) < _ROUNDING:
         return not_converged(problem, closest, "the tolerance is finer than rounding allows")
 
     placed = position_error <= max(settings.position_tolerance, _ROUNDING * problem.chain.length)
@@ -54,7 +55,7 @@ def explain(problem: Problem, frame: Array, seed: Array, failed: Answer) -> Resu
         return Result(problem, closest, Status.OUT_OF_REACH, message)
     message = (
         "orientation unreachable: the position can be reached, but the closest orientation "
-        f"found there is {_radians(orientation_error)} away"
+        f"found there is {_radians(closest.orientation_error)} away"
     )
     return Result(problem, closest, Status.ORIENTATION_UNREACHABLE, message)
 
@@ -94,15 +95,15 @@ def _variant(problem: Problem, kind: GoalKind) -> Problem:
 def _closest(
     problem: Problem, placing: Problem, frame: Array, seed: Array, failed: Answer
 ) -> Answer:
-    starts = [seed, failed[1]]
-    placed = Searcher(placing.objective, _PROBE_ITERATIONS).solve(frame, failed[1])
-    if placed[0]:
-        starts.append(placed[1])
+    starts = [seed, failed.q]
+    placed = Searcher(placing.objective, _PROBE_ITERATIONS).solve(frame, failed.q)
+    if placed.solved:
+        starts.append(placed.q)
     searcher = Searcher(problem.objective, 0)
     best = searcher.closest(frame, np.array(starts), _SCATTERED_STARTS, _DESCENT_ROUNDS)
-    answer = problem.judge(frame, seed, best[1], failed[4])
-    if placed[0] and answer[2] > problem.settings.position_tolerance:
-        return problem.judge(frame, seed, placed[1], failed[4])
+    answer = problem.place(frame, seed, best.q, failed.iterations)
+    if placed.solved and answer.position_error > problem.settings.position_tolerance:
+        return problem.place(frame, seed, placed.q, failed.iterations)
     return answer
 
 
@@ -116,19 +117,19 @@ def _beyond_limits(problem: Problem, frame: Array, start: Array) -> Array | None
     if np.array_equal(bounds, limits):
         return None
     searcher = Searcher(problem.objective, _PROBE_ITERATIONS, bounds=bounds)
-    solved, found, *_ = searcher.solve(frame, start)
-    if not solved:
+    found = searcher.solve(frame, start)
+    if not found.solved:
         return None
 
-    q = nearest_to_limits(problem, found)
+    q = nearest_to_limits(problem, found.q)
     if np.count_nonzero(_excess(problem, q)) > 1:
         # Put the limits back one joint at a time, keeping each that a solution survives.
         for joint in np.argsort(_excess(problem, q), kind="stable")[-12:]:
             trial = bounds.copy()
             trial[:, joint] = limits[:, joint]
-            solved, found, *_ = Searcher(problem.objective, 60, bounds=trial).solve(frame, q)
-            if solved:
-                bounds, q = trial, nearest_to_limits(problem, found)
+            found = Searcher(problem.objective, 60, bounds=trial).solve(frame, q)
+            if found.solved:
+                bounds, q = trial, nearest_to_limits(problem, found.q)
     return q
 
 
@@ -146,8 +147,8 @@ def _excess(problem: Problem, q: Array) -> Array:
 
 def remaining(problem: Problem, answer: Answer) -> str:
     """An answer's errors, in words."""
-    turn = "" if problem.kind is GoalKind.POSITION else f" and {_radians(answer[3])}"
-    return f"the closest found is {_metres(answer[2])}{turn} away"
+    turn = "" if problem.kind is GoalKind.POSITION else f" and {_radians(answer.orientation_error)}"
+    return f"the closest found is {_metres(answer.position_error)}{turn} away"
 
 
 def _metres(distance: float) -> str:

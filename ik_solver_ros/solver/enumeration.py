@@ -11,10 +11,11 @@ from ik_solver_ros.closed_form.structure import Family, Structure
 from ik_solver_ros.kernel.constants import Array, GoalKind
 from ik_solver_ros.kernel.refine import refine_candidates
 from ik_solver_ros.kernel.searcher import Searcher
+from ik_solver_ros.kernel.values import Answers
 from ik_solver_ros.poses import inverse
 from ik_solver_ros.solver.problem import Problem
-from ik_solver_ros.solver.results import Solutions
 from ik_solver_ros.solver.settings import DEFAULT_ITERATIONS
+from ik_solver_ros.solver.solutions import Solutions
 
 _STARTS = 256
 _REPRESENTATIVES = 16
@@ -54,9 +55,8 @@ class Enumerator:
     def solve(self, frame: Array, seed: Array) -> Solutions:
         """The solutions for a (4, 4) target."""
         q, covered, doubtful = np.empty((0, self._chain.dof)), False, True
-        if self.geometric is not None:
-            covered = True
-            q, doubtful = self.geometric.solve(frame, seed)
+        if self.geometric is not None and (branches := self.geometric.solve(frame, seed)):
+            q, covered, doubtful = branches.q, True, branches.doubtful
         elif self._general is not None:
             tool = self._problem.tool
             tip = frame if tool is None else frame @ inverse(tool)
@@ -108,14 +108,14 @@ class Enumerator:
     def _searched(self, frame: Array, seed: Array, known: Array, count: int) -> Array:
         objective = self._problem.objective
         starts = np.vstack([seed, self._starts[:count]])
-        q, outcomes = np.empty_like(starts), np.empty((len(starts), 4))
+        answers = Answers.empty(*starts.shape)
         searcher = Searcher(objective, 60, restarts=False)
-        searcher.solve_many(np.tile(frame, (len(starts), 1, 1)), starts, q, outcomes)
-        solved = q[outcomes[:, 0] > 0.0]
+        searcher.solve_many(np.tile(frame, (len(starts), 1, 1)), starts, answers)
+        solved = answers.q[answers.solved > 0.0]
         if not len(solved) and not len(known) and count == _STARTS:
             answer = Searcher(objective, DEFAULT_ITERATIONS).solve(frame, seed)
-            solved = answer[1][None] if answer[0] else solved
-        found: Array = refine_candidates(objective, frame, seed, np.vstack([known, solved]))
+            solved = answer.q[None] if answer.solved else solved
+        found = refine_candidates(objective, frame, seed, np.vstack([known, solved]))
         # Polishing ignores the limits, and can slide a solution that sits on one past it.
         return found if len(found) else solved[:1]
 
@@ -126,8 +126,8 @@ class Enumerator:
     def _varying_joints(self, frame: Array, q: Array) -> Array | None:
         """Which joints change along a continuum through `q`, or None if it is isolated."""
         chain = self._chain
-        values, _, motions = self._gauge.objective.decompose(q)
-        moving = motions[values > _SINGULAR]
+        svd = self._gauge.objective.decompose(q)
+        moving = svd.right[svd.values > _SINGULAR]
         idle = np.diag(self._movable * 1.0) - moving.T @ moving
         step, bands = _PROBE_STEP, self._problem.bands
         if bands is not None and bands.any():
@@ -145,11 +145,11 @@ class Enumerator:
                 bounds = np.array([chain.lower, chain.upper])
                 bounds[:, joint] = start[joint]
                 searcher = Searcher(self._problem.objective, 0, bounds=bounds)
-                solved, other, *_ = searcher.settle(frame, start, 30)
-                if solved and (
-                    self._problem.bands is not None or self._error(frame, other) <= allowed
+                other = searcher.settle(frame, start, 30)
+                if other.solved and (
+                    self._problem.bands is not None or self._error(frame, other.q) <= allowed
                 ):
-                    varying |= np.abs(other - q) > 2e-3 * step * self._unit
+                    varying |= np.abs(other.q - q) > 2e-3 * step * self._unit
                     break
         return varying if varying.any() else None
 
@@ -161,8 +161,8 @@ class Enumerator:
         return self._error(frame, a) > _CONVERGED or self._error(frame, a + 0.5 * gap) <= _CONVERGED
 
     def _error(self, frame: Array, q: Array) -> float:
-        _, position_error, orientation_error = self._problem.objective.errors(frame, q)
-        return float(max(position_error / self._chain.length, orientation_error))
+        errors = self._problem.objective.errors(frame, q)
+        return max(errors.position / self._chain.length, errors.orientation)
 
 
 def _spread_out(solutions: list[Array]) -> list[Array]:

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ik_solver_ros.kernel.constants import Array
-from ik_solver_ros.solver.problem import Answer, Problem
+from ik_solver_ros.kernel.values import Answer, Decomposition
+from ik_solver_ros.solver.problem import Problem, Query
 from ik_solver_ros.solver.settings import NullSpace
 
 _ROUNDS = 60
@@ -16,42 +17,42 @@ _LAST_STRIDE = 1e-3
 _Cost = Callable[[Array], float]
 
 
-def improve(problem: Problem, frame: Array, seed: Array, answer: Answer, max_step: float) -> Answer:
-    """A solution no worse for the settings' null-space aim, within `max_step` of the seed."""
-    chain = problem.chain
+def improve(query: Query, answer: Answer) -> Answer:
+    """A solution no worse for the settings' null-space aim, within one step of the seed."""
+    problem, chain = query.problem, query.problem.chain
     gauge = chain.gauge(problem.kind, problem.tool)
     if gauge.rank >= chain.dof:
         return answer
-    bounds = np.array([chain.lower, chain.upper]).clip(seed - max_step, seed + max_step)
+    bounds = query.step_bounds()
     searcher = problem.configured(
         rule=0, step_length=0.0, damping=-1.0, max_iterations=12, restarts=False, bounds=bounds
     )
     unit = chain.layout.unit
     cost = _cost_function(problem, unit)
-    least, stride, iterations = cost(answer[1]), _FIRST_STRIDE, answer[4]
+    least, stride, iterations = cost(answer.q), _FIRST_STRIDE, answer.iterations
     direction = None
     for _ in range(_ROUNDS):
-        q = answer[1]
+        q = answer.q
         if direction is None:
             slope = np.array([cost(q + nudge) - least for nudge in np.diag(1e-6 * unit)])
             direction = _downhill(gauge.objective.decompose(q), gauge.rank, slope, q, bounds)
         if stride < _LAST_STRIDE or not direction.any():
             break
-        trial: Answer = searcher.solve(frame, q + stride * unit * direction)
-        iterations += trial[4]
-        if trial[0] and (value := cost(trial[1])) < least:
+        trial = searcher.solve(query.frame, q + stride * unit * direction)
+        iterations += trial.iterations
+        if trial.solved and (value := cost(trial.q)) < least:
             answer, least, direction = trial, value, None
             stride = min(1.5 * stride, _FIRST_STRIDE)
         else:
             stride *= 0.3
-    return (*answer[:4], iterations)
+    return answer._replace(iterations=iterations)
 
 
 def _cost_function(problem: Problem, unit: Array) -> _Cost:
     chain, settings = problem.chain, problem.settings
     if settings.null_space is NullSpace.MANIPULABILITY:
         gauge = chain.gauge(problem.kind, problem.tool)
-        return lambda q: -float(gauge.objective.decompose(q)[0][: gauge.rank].prod())
+        return lambda q: -float(gauge.objective.decompose(q).values[: gauge.rank].prod())
     middle = chain.layout.middle
     if settings.null_space is NullSpace.REST:
         rest = middle if settings.rest_posture is None else settings.rest_posture
@@ -62,9 +63,9 @@ def _cost_function(problem: Problem, unit: Array) -> _Cost:
     return lambda q: float((((q - middle) / half_range) ** 4).sum())
 
 
-def _downhill(svd: tuple[Array, ...], rank: int, slope: Array, q: Array, bounds: Array) -> Array:
+def _downhill(svd: Decomposition, rank: int, slope: Array, q: Array, bounds: Array) -> Array:
     """The unit direction of steepest descent that moves neither the tool nor past a bound."""
-    held = svd[2][:rank]
+    held = svd.right[:rank]
     free = bounds[0] < bounds[1]
     direction = np.zeros(len(q))
     while free.any():

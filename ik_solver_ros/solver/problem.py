@@ -1,19 +1,18 @@
-"""One kind of goal on one chain, bound to the kernel."""
+"""One kind of goal on one chain, bound to the kernel, and one question put to it."""
 
-import math
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ik_solver_ros.kernel.constants import Array, GoalKind
 from ik_solver_ros.kernel.mechanism import Objective
 from ik_solver_ros.kernel.refine import nearest_turns
 from ik_solver_ros.kernel.searcher import Searcher
+from ik_solver_ros.kernel.values import Answer
 from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.model.singularity import Gauge
 from ik_solver_ros.solver.settings import STEP_RULES, Settings
-
-# The kernel's answer: solved, q, position error, orientation error, iterations.
-Answer = tuple[bool, Array, float, float, int]
 
 # One radian of error weighs as much as this many arm lengths.
 ORIENTATION_WEIGHT = 0.3
@@ -25,7 +24,7 @@ def make_objective(
     """The kernel's description of a kind of goal. A plain method weighs nothing."""
     weights = (1.0, 1.0) if settings.plain else (1.0 / chain.length, ORIENTATION_WEIGHT)
     tolerances = settings.position_tolerance, settings.orientation_tolerance
-    return Objective(chain.mechanism, kind, tool, bands, weights, tolerances)
+    return Objective(chain.mechanism, kind, tool, bands, *weights, *tolerances)
 
 
 class Problem:
@@ -61,19 +60,30 @@ class Problem:
         return Searcher(self.objective, **(options | changes))
 
     @cached_property
-    def brief_searcher(self) -> Searcher:
-        """The start of the same search."""
-        return self.configured(max_iterations=300, timeout=math.inf)
-
-    @cached_property
     def gauge(self) -> Gauge:
         """Measures singularities for this kind of goal."""
         # An arm with no joints to spare for orientation is singular when its position is.
         kind = self.kind if self.chain.natural_kind is GoalKind.POSE else GoalKind.POSITION
         return self.chain.gauge(kind, self.tool)
 
-    def judge(self, frame: Array, seed: Array, q: Array, iterations: int) -> Answer:
+    def place(self, frame: Array, seed: Array, q: Array, iterations: int) -> Answer:
         """Put `q` inside the limits, on the turns nearest the seed, and measure it there."""
         placed = nearest_turns(self.objective, seed, q)
-        solved, position_error, orientation_error = self.objective.errors(frame, placed)
-        return solved, placed, position_error, orientation_error, iterations
+        errors = self.objective.errors(frame, placed)
+        return Answer(errors.solved, placed, errors.position, errors.orientation, iterations)
+
+
+class Query(NamedTuple):
+    """One checked call: a (4, 4) target, and a seed (dof,) to stay within `max_step` of."""
+
+    problem: Problem
+    frame: Array
+    seed: Array
+    max_step: float
+
+    def step_bounds(self) -> Array:
+        """The limits (2, dof), narrowed to one step about the seed."""
+        # Rounding must not carry a joint on the bound past the step.
+        reach, chain = self.max_step * (1.0 - 1e-9), self.problem.chain
+        bounds: Array = np.clip([self.seed - reach, self.seed + reach], chain.lower, chain.upper)
+        return bounds

@@ -63,3 +63,13 @@ class Settings:
             and self.step_length is None
             and not self.plain
         )
+
+    @property
+    def success_is_final(self) -> bool:
+        """Whether a search that succeeds leaves nothing to judge or improve."""
+        return (
+            self.method is not Method.CLOSED_FORM
+            and not self.plain
+            and self.null_space is NullSpace.NONE
+            and self.max_joint_step == math.inf
+        )

@@ -1,23 +1,28 @@
-"""The solver."""
+"""The solver. `Solver.solve` is the way through one solve: check, search, judge."""
 
 import math
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ik_solver_ros import checks
+from ik_solver_ros.closed_form.geometric import GeometricSolver
 from ik_solver_ros.closed_form.structure import Structure, recognise
 from ik_solver_ros.errors import InputError
 from ik_solver_ros.kernel.constants import Array, GoalKind
+from ik_solver_ros.kernel.paused_search import PausedSearch
+from ik_solver_ros.kernel.values import Answer
 from ik_solver_ros.model.chain import Chain
-from ik_solver_ros.solver import batch, single
-from ik_solver_ros.solver.direct import DirectSolver, Result, as_answer
+from ik_solver_ros.solver import batch
+from ik_solver_ros.solver.batch import BatchResult, PathResult
 from ik_solver_ros.solver.enumeration import Enumerator
+from ik_solver_ros.solver.fast_path import FastPath
 from ik_solver_ros.solver.goals import Goal, Target, as_goal
-from ik_solver_ros.solver.problem import Answer, Problem
-from ik_solver_ros.solver.results import BatchResult, PathResult, Solutions, Status
+from ik_solver_ros.solver.problem import Problem, Query
+from ik_solver_ros.solver.result import Result, as_answer, with_trace
 from ik_solver_ros.solver.settings import (
     DEFAULT_ITERATIONS,
     SLOW_RULE_ITERATIONS,
@@ -25,6 +30,10 @@ from ik_solver_ros.solver.settings import (
     NullSpace,
     Settings,
 )
+from ik_solver_ros.solver.solutions import Solutions
+from ik_solver_ros.solver.status import Status
+from ik_solver_ros.solver.trace import search_with_trace
+from ik_solver_ros.solver.verdict import judge
 
 DEFAULT_PATH_STEP = 0.5
 
@@ -32,7 +41,7 @@ _MAX_ITERATIONS = 10**7
 _KEPT_GOALS = 32
 
 
-class Solver(DirectSolver):
+class Solver:
     """Inverse kinematics for one chain. It keeps no state between calls, so the same input gives
     the same bits; threads may share it, and it can be pickled.
 
@@ -108,14 +117,48 @@ class Solver(DirectSolver):
         self._position = Problem(chain, settings, GoalKind.POSITION)
         self._problems: dict[object, Problem] = {}
         self._enumerators: dict[Problem, Enumerator] = {}
-        # Whether the kernel's success is already the final answer.
-        self._direct = (
-            settings.method is not Method.CLOSED_FORM
-            and not settings.plain
-            and settings.null_space is NullSpace.NONE
-            and settings.max_joint_step == math.inf
-        )
-        self._go_direct((self._pose, self._position) if self._direct else None)
+        self._fast_path = FastPath(self._pose, self._position)
+
+    def solve(
+        self,
+        target: Target,
+        seed: ArrayLike | None = None,
+        *,
+        max_joint_step: float | None = None,
+        trace: bool = False,
+    ) -> Result:
+        """Solve for a (4, 4) pose, a position (3,) or a goal, in the chain's base frame.
+
+        A seed (dof,) near a solution gets that solution; the default seed is mid-range.
+        `max_joint_step` replaces the solver's own, and `trace=True` records the iterations.
+        """
+        searched = None
+        if max_joint_step is None and not trace:
+            searched = self._fast_path.search(target, seed)
+            if isinstance(searched, Result):
+                return searched
+
+        query = self._check(target, seed, self._step(max_joint_step))
+        if self._settings.method is Method.CLOSED_FORM:
+            return judge(query, self._nearest_closed_form(query))
+        if trace:
+            answer, iterations = search_with_trace(query)
+            return with_trace(judge(query, answer), iterations)
+        return judge(query, searched or query.problem.searcher.solve(query.frame, query.seed))
+
+    def begin(self, goal: Goal, seed: Array, iterations: int) -> Result | Callable[[], Result]:
+        """Internal: `solve` for a thread that can spare only so many fast iterations.
+
+        Returns the result if those find it, or else the rest of the work, for any thread to call.
+        """
+        if not (self._settings.success_is_final and self._settings.is_thorough):
+            return partial(self.solve, goal, seed)
+        query = self._check(goal, seed, math.inf)
+        search = PausedSearch(query.problem.searcher, query.frame, query.seed)
+        answer = search.advance(iterations)
+        if answer is not None and answer.solved:
+            return judge(query, answer)
+        return lambda: judge(query, search.finish())
 
     def solve_batch(
         self, targets: batch.Targets, seeds: ArrayLike | None = None, *, threads: int | None = None
@@ -132,15 +175,16 @@ class Solver(DirectSolver):
             batch.usable_cores() if threads is None else checks.as_count(threads, "threads", 4096)
         )
         problem = self._common_problem(given)
-        if problem is not None and self._direct and self._settings.timeout == math.inf:
+        settings = self._settings
+        if problem is not None and settings.success_is_final and settings.timeout == math.inf:
             frames = given if isinstance(given, np.ndarray) else np.array([g.frame for g in given])
-            budget = self._settings.max_iterations
+            budget = settings.max_iterations
             table = batch.solve_in_chunks(problem.searcher, frames, starts, budget, workers)
         else:
             each = np.broadcast_to(starts, (len(given), self.chain.dof))
             results = (self.solve(target, seed) for target, seed in zip(given, each, strict=True))
             table = batch.tabulate(list(map(as_answer, results)), self.chain.dof)
-        return BatchResult(*_columns(*table))
+        return batch.as_result(BatchResult, table)
 
     def solve_path(
         self,
@@ -159,23 +203,25 @@ class Solver(DirectSolver):
         answers: list[Answer] = []
         first_failure, status, message = None, Status.SOLVED, "solved"
         for index, target in enumerate(batch.goals_of(batch.read_targets(targets))):
-            result = self._solve_any(target, q, step, False, None)
+            result = self.solve(target, q, max_joint_step=step)
             answers.append(as_answer(result))
             if result.success:
                 q, step = result.q, DEFAULT_PATH_STEP if asked == math.inf else asked
             elif first_failure is None:
                 first_failure, status = index, result.status
                 message = f"the path breaks at target {index}: {result.message}"
-        columns = _columns(*batch.tabulate(answers, self.chain.dof))
-        return PathResult(*columns, first_failure, status, message)
+        table = batch.tabulate(answers, self.chain.dof)
+        return batch.as_result(
+            PathResult, table, first_failure=first_failure, status=status, message=message
+        )
 
     def solve_all(self, target: Target, seed: ArrayLike | None = None) -> Solutions:
         """Every distinct solution inside the limits, nearest the seed first."""
         geometric = self._geometric
         if geometric is not None:
             found = geometric.solve(target, seed)
-            if found is not None and not found[1] and len(found[0]):
-                return Solutions(found[0], True)
+            if found is not None and not found.doubtful and len(found.q):
+                return Solutions(found.q, True)
         goal = as_goal(target)
         return self._enumerator(self._problem(goal)).solve(goal.frame, self._seed(seed))
 
@@ -184,7 +230,7 @@ class Solver(DirectSolver):
         return recognise(self.chain)
 
     @cached_property
-    def _geometric(self) -> Any:
+    def _geometric(self) -> GeometricSolver | None:
         return self._enumerator(self._pose).geometric
 
     def _enumerator(self, problem: Problem) -> Enumerator:
@@ -192,6 +238,10 @@ class Solver(DirectSolver):
         if enumerator is None:
             enumerator = self._enumerators[problem] = Enumerator(problem, self._structure)
         return enumerator
+
+    def _check(self, target: Target, seed: ArrayLike | None, max_step: float) -> Query:
+        goal = as_goal(target)
+        return Query(self._problem(goal), goal.frame, self._seed(seed), max_step)
 
     def _problem(self, goal: Goal) -> Problem:
         if goal.tool is None and goal.bands is None:
@@ -220,25 +270,8 @@ class Solver(DirectSolver):
             return self._settings.max_joint_step
         return checks.as_limit(max_joint_step, "max_joint_step")
 
-    def _solve_any(
-        self, target: Any, seed: Any, max_joint_step: Any, trace: Any, searched: Answer | None
-    ) -> Result:
-        goal, start, max_step = as_goal(target), self._seed(seed), self._step(max_joint_step)
-        problem, rows = self._problem(goal), None
-        if self._settings.method is Method.CLOSED_FORM:
-            searched = self._nearest_closed_form(problem, goal.frame, start)
-        elif trace:
-            rows = single.trace_buffer(problem)
-        answer = searched or problem.searcher.solve(goal.frame, start, rows)
-        result = single.conclude(problem, goal.frame, start, answer, max_step)
-        if rows is None:
-            return result
-        verdict = result.status, result.message, result.joints
-        return Result(
-            problem, as_answer(result), *verdict, single.read_trace(problem, rows, answer[4])
-        )
-
-    def _nearest_closed_form(self, problem: Problem, frame: Array, seed: Array) -> Answer:
+    def _nearest_closed_form(self, query: Query) -> Answer:
+        problem, frame, seed = query.problem, query.frame, query.seed
         enumerator = self._enumerator(problem)
         if not enumerator.has_closed_form:
             raise InputError(
@@ -246,18 +279,4 @@ class Solver(DirectSolver):
                 "use the method 'dls', or solve_all for a numerical enumeration"
             )
         found = enumerator.solve(frame, seed).q
-        return problem.judge(frame, seed, found[0] if len(found) else seed, 0)
-
-
-def solve_if_easy(solver: Solver, goal: Goal, seed: Array) -> Result | None:
-    """Internal: what `solve` would return, if a few hundred fast iterations find it."""
-    if not (solver._direct and solver._settings.is_thorough):
-        return None
-    problem = solver._problem(goal)
-    answer = problem.brief_searcher.solve(goal.frame, seed)
-    return Result(problem, answer) if answer[0] else None
-
-
-def _columns(q: Array, outcomes: Array) -> tuple[Any, Any, Any, Any, Any]:
-    solved, position_error, orientation_error, iterations = outcomes.T
-    return q, solved > 0.0, position_error.copy(), orientation_error.copy(), iterations.astype(int)
+        return problem.place(frame, seed, found[0] if len(found) else seed, 0)

@@ -1,7 +1,5 @@
 """Python's handle on the tracker's kernel."""
 
-from typing import Any
-
 import cython
 from cython.cimports.ik_solver_ros.kernel.algebra import Frame
 from cython.cimports.ik_solver_ros.kernel.arrays import (
@@ -20,6 +18,8 @@ from cython.cimports.ik_solver_ros.tracking.steering import straighten
 from cython.cimports.ik_solver_ros.tracking.structs import Motion, MotionPtr
 
 from ik_solver_ros.kernel.constants import Array
+from ik_solver_ros.kernel.values import Errors
+from ik_solver_ros.tracking.state import TrackerState, TrackingStatus
 
 # A joint this near its destination is there; chasing the rest would only stir up rounding.
 ARRIVED = cython.declare(cython.double, 1e-12)
@@ -52,7 +52,7 @@ class Stepper:
         objective: Objective,
         short_of_joints: cython.bint,
         avoid_limits: cython.bint,
-        rest: Any,
+        rest: "Array | None",
     ) -> None:
         """Drop the target, and set the kind of goal and the null-space aim of the next."""
         self.objective = objective
@@ -76,7 +76,7 @@ class Stepper:
         self.motion.has_target = self.motion.swinging = False
         forget_drift(cython.address(self.motion))
 
-    def aim(self, target: object, anticipate: cython.bint) -> Any:
+    def aim(self, target: object, anticipate: cython.bint) -> "bool | None":
         """Whether this branch reaches the target, or None if it is not a sound array."""
         frame = cython.declare(Frame)
         arm = cython.declare(Arm)
@@ -87,12 +87,12 @@ class Stepper:
         retarget(
             cython.address(self.motion), cython.address(arm), cython.address(frame), anticipate
         )
-        return self.motion.at_destination.solved
+        return bool(self.motion.at_destination.solved)
 
-    def miss(self) -> Any:
-        """Metres and radians between the destination and the target."""
+    def miss(self) -> Errors:
+        """From the destination to the target."""
         outcome: Outcome = self.motion.at_destination
-        return outcome.position_error, outcome.orientation_error
+        return Errors(outcome.solved, outcome.position_error, outcome.orientation_error)
 
     def swing_to(self, q: Array) -> None:
         """Make a solution (dof,) on another branch the destination of the present target."""
@@ -102,8 +102,8 @@ class Stepper:
         self.motion.swinging = self.motion.at_destination.solved = True
         forget_drift(cython.address(self.motion))
 
-    def advance(self, fastest_pace: cython.double) -> Any:
-        """One tick: (q, velocity, at rest, within tolerance, metres, radians, swinging)."""
+    def advance(self, fastest_pace: cython.double) -> TrackerState:
+        """One tick. With no target, an arm at rest is BLOCKED."""
         arm = cython.declare(Arm)
         outcome = cython.declare(Outcome)
         motion: MotionPtr = cython.address(self.motion)
@@ -119,11 +119,13 @@ class Stepper:
             brake(motion)
         for i in range(dof):
             at_rest &= motion.velocity[i] == 0.0
-        return (
+        status = TrackingStatus.TRACKING
+        if at_rest:
+            status = TrackingStatus.REACHED if outcome.solved else TrackingStatus.BLOCKED
+        return TrackerState(
             new_vector(dof, motion.q),
             new_vector(dof, motion.velocity),
-            at_rest,
-            outcome.solved,
+            status,
             outcome.position_error,
             outcome.orientation_error,
             motion.swinging,

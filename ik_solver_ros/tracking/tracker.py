@@ -182,29 +182,24 @@ class Tracker:
             horizon *= 0.5
         else:
             self._stepper.release()
-        q, velocity, *_ = self._advance(1.0 / horizon)
+        state = self._advance(1.0 / horizon)
         self._stepper.release()
-        moving = np.abs(velocity).max() > 1e-3 * min(speed, 1.0)
+        moving = np.abs(state.velocity).max() > 1e-3 * min(speed, 1.0)
         return TrackerState(
-            q, velocity, TrackingStatus.TRACKING if moving else TrackingStatus.BLOCKED
+            state.q, state.velocity, TrackingStatus.TRACKING if moving else TrackingStatus.BLOCKED
         )
 
     def _is_near_enough(self, metres: float, size: float) -> bool:
         """Whether the destination follows a jog of this length, and this size in all, closely."""
-        missed_metres, missed_radians = self._stepper.miss()
-        if missed_metres > _JOG_SLACK * metres + 1e-9:
+        missed = self._stepper.miss()
+        if missed.position > _JOG_SLACK * metres + 1e-9:
             return False
-        return bool(missed_radians <= _JOG_SLACK * size or self._short_of_joints)
+        return bool(missed.orientation <= _JOG_SLACK * size or self._short_of_joints)
 
     def _advance(self, fastest_pace: float) -> TrackerState:
-        q, velocity, at_rest, reached, metres, radians, swinging = self._stepper.advance(
-            fastest_pace
-        )
-        self._q = q.copy()
-        status = TrackingStatus.TRACKING
-        if at_rest:
-            status = TrackingStatus.REACHED if reached else TrackingStatus.BLOCKED
-        return TrackerState(q, velocity, status, metres, radians, swinging)
+        state = self._stepper.advance(fastest_pace)
+        self._q = state.q.copy()
+        return state
 
     def _prepare_for(self, goal: Goal) -> None:
         chain, rest = self.chain, self._settings.rest_posture
@@ -227,9 +222,9 @@ class Tracker:
             return True
         self._searched_for = frame.tobytes()
         self._ticks_until_search = math.ceil(_SEARCH_INTERVAL / self.period)
-        solved, q, *_ = self._searcher.solve(frame, self._q)
-        if solved:
-            self._stepper.swing_to(q)
+        answer = self._searcher.solve(frame, self._q)
+        if answer.solved:
+            self._stepper.swing_to(answer.q)
         return False
 
 

@@ -5,7 +5,7 @@ import sys
 import numpy as np
 import pytest
 
-from ik_solver_ros import Chain, InputError, Solver, Status, make_pose
+from ik_solver_ros import Chain, InputError, PoseGoal, Solver, Status, make_pose
 from support import robots
 from support.oracle import Oracle, errors
 from support.robots import chain, draw, fixed, joint, six_joint_arm
@@ -212,3 +212,17 @@ def test_a_result_is_true_only_for_a_success():
     solver = Solver(Chain.from_urdf("planar2"))
     assert solver.solve((1, 1, 0))
     assert not solver.solve((9, 0, 0))
+
+
+@pytest.mark.parametrize("spare", [0, 3, 300])
+def test_a_solve_that_is_paused_and_finished_has_the_same_bits(spare):
+    arm = Chain.from_urdf("panda")
+    solver, seed, paused = Solver(arm), draw(arm, 1, 1)[0], 0
+    for pose in [*arm.forward(draw(arm, 200)), make_pose((2, 0, 0))]:
+        whole, begun = solver.solve(pose, seed), solver.begin(PoseGoal(pose), seed, spare)
+        assert callable(begun) is not (whole.success and whole.iterations <= spare)
+        paused += callable(begun)
+        result = begun() if callable(begun) else begun
+        assert (result.message, result.iterations) == (whole.message, whole.iterations)
+        assert np.array_equal(result.q, whole.q)
+    assert paused

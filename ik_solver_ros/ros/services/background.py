@@ -7,6 +7,14 @@ from typing import TypeVar
 from rclpy.node import Node
 from rclpy.task import Future
 
+from ik_solver_ros.kernel.constants import Array
+from ik_solver_ros.solver.goals import Goal
+from ik_solver_ros.solver.result import Result
+from ik_solver_ros.solver.solver import Solver
+
+# About 0.1 ms on seven joints: less than handing over to the thread, and enough for most targets.
+_QUICK_ITERATIONS = 300
+
 _T = TypeVar("_T")
 
 
@@ -30,6 +38,11 @@ class Background:
         job.add_done_callback(wake)
         await done
         return job.result()
+
+    async def solve(self, solver: Solver, goal: Goal, seed: Array) -> Result:
+        """Solve an easy target at once, and go on with any other on the thread."""
+        begun = solver.begin(goal, seed, _QUICK_ITERATIONS)
+        return begun if isinstance(begun, Result) else await self.run(begun)
 
     def close(self) -> None:
         """Wait for the work in hand, so that it does not wake an executor that is gone."""

@@ -8,7 +8,7 @@ from sensor_msgs.msg import JointState
 
 from ik_solver_ros.control.joint_memory import JointMemory
 from ik_solver_ros.errors import IKError
-from ik_solver_ros.kernel.constants import Array, GoalKind
+from ik_solver_ros.kernel.constants import GoalKind
 from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.poses import inverse
 from ik_solver_ros.ros.parameters.builders import build_solver
@@ -18,10 +18,9 @@ from ik_solver_ros.ros.services.requests import goal_of, with_options
 from ik_solver_ros.ros.transport.frames import Frames
 from ik_solver_ros.ros.transport.mailbox import Mailbox
 from ik_solver_ros.ros.transport.messages import write_joints, write_pose, write_singularity
-from ik_solver_ros.solver.direct import Result
 from ik_solver_ros.solver.goals import Goal
-from ik_solver_ros.solver.results import Solutions, Status
-from ik_solver_ros.solver.solver import Solver, solve_if_easy
+from ik_solver_ros.solver.result import Result
+from ik_solver_ros.solver.status import Status
 from ik_solver_ros.srv import SolveFK, SolveIK
 
 
@@ -67,12 +66,9 @@ class KinematicsServices:
             goal = goal_of(request, to_base)
             values = with_options(self._values, request)
             solver = self.solver if values is self._values else self._solver_for(values)
-            found, every = None, request.all_solutions
-            result = None if every else solve_if_easy(solver, goal, seed)
-            if result is None:
-                result, found = await self._background.run(
-                    partial(_solve, solver, goal, seed, every)
-                )
+            result, found = await self._background.solve(solver, goal, seed), None
+            if request.all_solutions:
+                found = await self._background.run(partial(solver.solve_all, goal, seed))
         except IKError as error:
             response.status, response.message = (
                 response.INVALID_REQUEST,
@@ -111,10 +107,6 @@ class KinematicsServices:
         q = self._memory.configuration(positions)
         write_singularity(response.singularity, self._chain.singularity(q))
         return response
-
-
-def _solve(solver: Solver, goal: Goal, seed: Array, every: bool) -> tuple[Result, Solutions | None]:
-    return solver.solve(goal, seed), solver.solve_all(goal, seed) if every else None
 
 
 def _hint(result: Result, goal: Goal, request: SolveIK.Request) -> str:

@@ -1,7 +1,6 @@
 """compute_ik and compute_fk, for clients that were written against MoveIt."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -21,7 +20,7 @@ from ik_solver_ros.ros.services.background import Background
 from ik_solver_ros.ros.transport.frames import Frames
 from ik_solver_ros.ros.transport.messages import read_pose, write_joints, write_pose
 from ik_solver_ros.solver.goals import PoseGoal
-from ik_solver_ros.solver.solver import Solver, solve_if_easy
+from ik_solver_ros.solver.solver import Solver
 
 _Codes = MoveItErrorCodes
 
@@ -79,8 +78,7 @@ class MoveItServices:
         try:
             goal = PoseGoal(pose @ read_pose(target.pose), tool=self._tool(link))
             solver, seed = self._solver(), self._memory.configuration(positions)
-            result = solve_if_easy(solver, goal, seed)
-            result = result or await self._background.run(partial(solver.solve, goal, seed))
+            result = await self._background.solve(solver, goal, seed)
         except IKError as error:
             raise _Refusal(_Codes.NO_IK_SOLUTION, error) from None
         if not result.success:

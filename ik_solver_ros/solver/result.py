@@ -1,0 +1,135 @@
+"""The result of one solve. Compiled, because a Python one costs a third as much as the search."""
+
+from typing import Any, NamedTuple
+
+import cython
+import numpy as np
+from cython.cimports.cpython.bytes import PyBytes_FromStringAndSize
+from cython.cimports.ik_solver_ros.kernel.arrays import new_vector
+from cython.cimports.ik_solver_ros.kernel.structs import Outcome, OutcomePtr
+
+from ik_solver_ros.kernel.constants import Array
+from ik_solver_ros.kernel.values import Answer
+from ik_solver_ros.model.singularity import Singularity
+from ik_solver_ros.solver.problem import Problem
+from ik_solver_ros.solver.status import Status
+from ik_solver_ros.solver.trace import Trace
+
+
+class _Remarks(NamedTuple):
+    status: Status
+    message: str
+    joints: "tuple[str, ...]"
+    trace: "Trace | None"
+
+
+_SUCCESS = cython.declare(object, _Remarks(Status.SOLVED, "solved", (), None))
+
+
+@cython.no_gc
+@cython.cclass
+class Result:
+    """The answer to one target."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        answer: Answer,
+        status: Status = Status.SOLVED,
+        message: str = "solved",
+        joints: tuple[str, ...] = (),
+        trace: "Trace | None" = None,
+    ) -> None:
+        self._problem, self._q, self._q_as_returned = problem, answer.q, answer.q.tobytes()
+        outcome = cython.declare(Outcome)
+        outcome.solved, outcome.iterations = status is Status.SOLVED, answer.iterations
+        outcome.position_error = answer.position_error
+        outcome.orientation_error = answer.orientation_error
+        self._outcome = outcome
+        self._remarks = _Remarks(status, message, joints, trace)
+
+    @property
+    def success(self) -> bool:
+        """Whether `q` is inside the limits and within both tolerances."""
+        return bool(self._outcome.solved)
+
+    @property
+    def q(self) -> Array:
+        """(dof,). On failure the closest configuration found, position first, inside the limits."""
+        return self._q
+
+    @property
+    def position_error(self) -> float:
+        """Of `q`, in metres."""
+        return float(self._outcome.position_error)
+
+    @property
+    def orientation_error(self) -> float:
+        """Of `q`, in radians."""
+        return float(self._outcome.orientation_error)
+
+    @property
+    def iterations(self) -> int:
+        """Of the search, restarts included."""
+        return int(self._outcome.iterations)
+
+    @property
+    def status(self) -> Status:
+        """How the solve ended."""
+        return self._remarks.status
+
+    @property
+    def message(self) -> str:
+        """The same, for a person."""
+        return self._remarks.message
+
+    @property
+    def joints(self) -> tuple[str, ...]:
+        """Those that a JOINT_LIMITS or JOINT_JUMP failure is due to."""
+        return self._remarks.joints
+
+    @property
+    def trace(self) -> "Trace | None":
+        """The iterations, if they were asked for."""
+        return self._remarks.trace
+
+    @property
+    def singularity(self) -> Singularity:
+        """How near `q` is to a singularity for this kind of goal. Computed when it is read."""
+        return self._problem.gauge.measure(np.frombuffer(self._q_as_returned))
+
+    def __bool__(self) -> bool:
+        return self.success
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Result, (self._problem, as_answer(self), *self._remarks)
+
+    def __repr__(self) -> str:
+        return f"<Result {self.status.name}: {self.message}; q={self.q.round(4).tolist()}>"
+
+
+def solved_result(
+    problem: Problem, outcome: OutcomePtr, dof: cython.int, q: cython.p_double
+) -> Result:
+    """The result of a search that succeeded, made with no call into Python."""
+    result: Result = Result.__new__(Result)
+    result._problem, result._remarks = problem, _SUCCESS
+    result._outcome = outcome[0]
+    result._q = new_vector(dof, q)
+    size: cython.Py_ssize_t = dof * cython.sizeof(cython.double)
+    result._q_as_returned = PyBytes_FromStringAndSize(cython.cast(cython.p_char, q), size)
+    return result
+
+
+def as_answer(result: Result) -> Answer:
+    """A result's numbers."""
+    return Answer(
+        result.success, result.q, result.position_error, result.orientation_error, result.iterations
+    )
+
+
+def with_trace(result: Result, trace: Trace) -> Result:
+    """The same result, carrying the iterations that led to it."""
+    return Result(
+        result._problem, as_answer(result), result.status, result.message, result.joints, trace
+    )
