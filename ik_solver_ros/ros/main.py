@@ -28,10 +28,10 @@ def main() -> int:
 
 def _run(stop_signals: list[int]) -> None:
     import rclpy
-    from rclpy.executors import SingleThreadedExecutor
     from rclpy.signals import SignalHandlerOptions
 
     from ik_solver_ros.ros.node import IKNode
+    from ik_solver_ros.ros.transport.mailbox import DeliveringExecutor
 
     try:
         # rclpy's own handlers would close the context before the arm has braked.
@@ -40,7 +40,7 @@ def _run(stop_signals: list[int]) -> None:
         raise IKError(f"cannot start ROS: {error}") from None
     try:
         node = IKNode()
-        executor = SingleThreadedExecutor()
+        executor = DeliveringExecutor(node.mailbox)
         executor.add_node(node)
         # Keep the background thread, and collections of what start-up left, from delaying a tick.
         sys.setswitchinterval(2e-4)

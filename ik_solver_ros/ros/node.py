@@ -12,6 +12,7 @@ from std_msgs.msg import String
 from ik_solver_ros.errors import InputError
 from ik_solver_ros.ros.parameters.builders import build_chain
 from ik_solver_ros.ros.parameters.declaration import DeclaredParameters
+from ik_solver_ros.ros.transport.mailbox import Mailbox
 from ik_solver_ros.ros.transport.qos import LATCHED
 from ik_solver_ros.ros.wiring import Wiring
 
@@ -27,6 +28,7 @@ class IKNode(Node):  # type: ignore[misc]
         self._declared = DeclaredParameters(self)
         self._wiring: Wiring | None = None
         self._description = ""
+        self.mailbox = Mailbox(self, self.survive)
         values = self._declared.values
         # On the steady clock, so that status and signals get through when /clock does not.
         self.create_timer(
@@ -71,7 +73,7 @@ class IKNode(Node):  # type: ignore[misc]
     def _start(self, xml: str | None) -> None:
         values = self._declared.values
         chain = build_chain(values, xml)
-        self._wiring = Wiring(self, chain, values)
+        self._wiring = Wiring(self, chain, values, self.mailbox)
         self._declared.apply = self._wiring.configure
         for warning in chain.warnings:
             self.get_logger().warning(warning)

@@ -34,11 +34,11 @@ _STALL = 0.2
 class Wiring:
     """Everything that exists once the robot is known."""
 
-    def __init__(self, node: Node, chain: Chain, values: Parameters) -> None:
+    def __init__(self, node: Node, chain: Chain, values: Parameters, mailbox: Mailbox) -> None:
         self._node, self._chain, self._period = node, chain, 1.0 / values.rate
+        self._mailbox = mailbox
         self._memory = memory = JointMemory(chain)
         self._simulated = values.output == "simulated"
-        self._mailbox = mailbox = Mailbox(node)
         self._arm = (SimulatedArm if self._simulated else RealArm)(
             node, chain, values, memory, mailbox
         )
@@ -56,9 +56,7 @@ class Wiring:
         self._handle = None
         if values.interactive_marker:
             self._handle = Handle(node, chain, self._targets.drag_to)
-        self._services = KinematicsServices(
-            node, chain, values, memory, frames, self._background, mailbox
-        )
+        self._services = KinematicsServices(node, chain, values, memory, frames, self._background)
         if values.moveit_group:
             self._serve_moveit(values.moveit_group, frames)
         node.create_publisher(String, "~/robot_description", LATCHED).publish(
@@ -76,7 +74,6 @@ class Wiring:
 
     def report(self) -> None:
         """Publish the state. Call at the status rate."""
-        self._mailbox.deliver()
         report = make_report(self._chain, self._memory, self._control)
         silent = time.monotonic() - self._last_tick > 1.0 + 10.0 * self._period
         if silent and self._on_simulated_time() and self._control.settings.drives:
@@ -100,11 +97,11 @@ class Wiring:
         while self._control.commanding:
             due = max(due + self._period, time.monotonic())
             time.sleep(max(due - time.monotonic(), 0.0))
+            self._mailbox.deliver()  # No executor is running any more.
             self._tick()
         self._background.close()
 
     def _tick(self) -> None:
-        self._mailbox.deliver()
         now = time.monotonic()
         stalled = now - self._last_tick > self._period + _STALL
         if stalled and not self._simulated and not self._on_simulated_time():

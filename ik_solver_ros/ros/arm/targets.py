@@ -38,7 +38,6 @@ class Targets:
     ) -> None:
         self._logger, self._chain = node.get_logger(), chain
         self._memory, self._frames, self._control = memory, frames, control
-        self._mailbox = mailbox
         self.refusal = ""
         self._logged_at = -math.inf
         mailbox.subscribe(PoseStamped, "~/target_pose", self._guarded(self._pose), LATEST)
@@ -92,7 +91,6 @@ class Targets:
         self._control.jog(twist, frame, time.monotonic())
 
     def _enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
-        self._mailbox.deliver()  # A target sent while disabled must not be read after enabling.
         self._control.set_enabled(request.data)
         self.refusal = ""
         response.success = True

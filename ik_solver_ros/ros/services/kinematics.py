@@ -16,7 +16,6 @@ from ik_solver_ros.ros.parameters.table import Parameters
 from ik_solver_ros.ros.services.background import Background
 from ik_solver_ros.ros.services.requests import goal_of, with_options
 from ik_solver_ros.ros.transport.frames import Frames
-from ik_solver_ros.ros.transport.mailbox import Mailbox
 from ik_solver_ros.ros.transport.messages import write_joints, write_pose, write_singularity
 from ik_solver_ros.solver.goals import Goal
 from ik_solver_ros.solver.result import Result
@@ -35,11 +34,9 @@ class KinematicsServices:
         memory: JointMemory,
         frames: Frames,
         background: Background,
-        mailbox: Mailbox,
     ) -> None:
         self._chain, self._names = chain, chain.joint_names
         self._memory, self._frames, self._background = memory, frames, background
-        self._mailbox = mailbox
         self._solver_for = lru_cache(16)(partial(build_solver, chain))
         self.configure(values)
         group = MutuallyExclusiveCallbackGroup()
@@ -54,7 +51,6 @@ class KinematicsServices:
     async def _solve_ik(
         self, request: SolveIK.Request, response: SolveIK.Response
     ) -> SolveIK.Response:
-        self._mailbox.deliver()
         memory, header = self._memory, request.target.header
         try:
             positions = memory.overlaid(request.seed.name, request.seed.position, "the seed")
@@ -92,7 +88,6 @@ class KinematicsServices:
         return response
 
     def _solve_fk(self, request: SolveFK.Request, response: SolveFK.Response) -> SolveFK.Response:
-        self._mailbox.deliver()
         given = request.joint_state
         try:
             positions = self._memory.overlaid(given.name, given.position, "joint_state")

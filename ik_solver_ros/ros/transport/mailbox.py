@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 
@@ -18,10 +19,10 @@ class _NeverRun(ReentrantCallbackGroup):  # type: ignore[misc]
 
 
 class Mailbox:
-    """Callbacks run only inside `deliver`."""
+    """Callbacks run only inside `deliver`, which passes what they raise to `on_error`."""
 
-    def __init__(self, node: Node) -> None:
-        self._node, self._group = node, _NeverRun()
+    def __init__(self, node: Node, on_error: Callable[[Exception], None]) -> None:
+        self._node, self._group, self._on_error = node, _NeverRun(), on_error
         self._subscriptions: list[tuple[Any, int]] = []
 
     def subscribe(
@@ -35,6 +36,13 @@ class Mailbox:
 
     def deliver(self) -> None:
         """Pass on every waiting message, in the order of arrival."""
+        try:
+            for take, message in self._collect():
+                take(message)
+        except Exception as error:
+            self._on_error(error)
+
+    def _collect(self) -> list[tuple[Callable[[Any], None], Any]]:
         waiting = []
         for subscription, depth in self._subscriptions:
             for _ in range(depth):
@@ -43,5 +51,18 @@ class Mailbox:
                     break
                 waiting.append((taken[1]["received_timestamp"], subscription.callback, taken[0]))
         waiting.sort(key=lambda entry: entry[0])
-        for _, take, message in waiting:
-            take(message)
+        return [(take, message) for _, take, message in waiting]
+
+
+class DeliveringExecutor(SingleThreadedExecutor):  # type: ignore[misc]
+    """Empties the mailbox before every callback, so that none can act on old news."""
+
+    def __init__(self, mailbox: Mailbox) -> None:
+        super().__init__()
+        self._mailbox = mailbox
+
+    def wait_for_ready_callbacks(self, *arguments: Any, **options: Any) -> Any:
+        """The next callback, which the executor runs as soon as this returns."""
+        ready = super().wait_for_ready_callbacks(*arguments, **options)
+        self._mailbox.deliver()
+        return ready
