@@ -7,21 +7,16 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from eaik.IK_URDF import UrdfRobot
 
 from benchmarks import common
 from ik_solver_ros import Chain, Solver
 from ik_solver_ros.closed_form.structure import recognise
 from ik_solver_ros.kernel.constants import Array
+from support.oracle import turn_gap
+from support.samples import draw
 
 _TURN = 100
-
-
-def holds(solutions: Array, q: Array) -> bool:
-    """Whether a configuration is among the rows, whole turns aside."""
-    gaps = np.abs((solutions - q + np.pi) % (2 * np.pi) - np.pi)
-    return bool(len(gaps) and gaps.max(axis=1).min() < 1e-4)
 
 
 def row(name: str, chain: Chain, urdf: str, count: int) -> str:
@@ -29,7 +24,7 @@ def row(name: str, chain: Chain, urdf: str, count: int) -> str:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "chain.urdf").write_text(urdf)
         peer = UrdfRobot(str(Path(folder, "chain.urdf")))
-    truths, solver = common.draw(chain, count), Solver(chain)
+    truths, solver = draw(chain, count), Solver(chain)
     solver.solve_all(chain.forward(truths[0]))
     # EAIK's tip is its last joint, so it gets that frame's poses.
     runs: dict[str, tuple[Callable[[Array], Any], list[Array], str]] = {
@@ -45,7 +40,7 @@ def row(name: str, chain: Chain, urdf: str, count: int) -> str:
             answers = [solve(pose) for pose in poses[first : first + _TURN]]
             seconds[who] += time.perf_counter() - began
             for answer, q in zip(answers, truths[first:], strict=False):
-                found[who] += holds(np.array(getattr(answer, field)), q)
+                found[who] += turn_gap(getattr(answer, field), q) < 1e-4
     cells = {
         who: f"{1e6 * seconds[who] / count:.1f} ({100 * found[who] / count:.2f})" for who in runs
     }

@@ -1,7 +1,6 @@
 """The robots, targets and judge that the benchmarks share."""
 
 import argparse
-import json
 import platform
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -9,11 +8,12 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 import numpy as np
 import pinocchio
-from scipy.spatial.transform import Rotation
 
 from ik_solver_ros import Chain
 from ik_solver_ros.kernel.constants import Array
 from ik_solver_ros.solver.batch import usable_cores
+from support.oracle import Oracle, errors
+from support.samples import read_manifest
 
 
 def make_parser(summary: str | None, robots: Sequence[str]) -> argparse.ArgumentParser:
@@ -30,10 +30,9 @@ def make_parser(summary: str | None, robots: Sequence[str]) -> argparse.Argument
 def chains(arguments: argparse.Namespace) -> Iterator[tuple[str, Chain]]:
     """The robots that the arguments name."""
     if arguments.manifest:
-        for entry in json.loads(arguments.manifest.read_text()):
+        for entry in read_manifest(arguments.manifest):
             if not arguments.robots or entry["name"] in arguments.robots:
-                path = arguments.manifest.parent / entry["file"]
-                yield entry["name"], Chain.from_urdf(path, entry["base"], entry["tip"])
+                yield entry["name"], Chain.from_urdf(entry["file"], entry["base"], entry["tip"])
         return
     for robot in arguments.robots or arguments.default_robots:
         source, *ends = robot.split(":")
@@ -48,13 +47,6 @@ def print_machine() -> None:
     print(
         f"{model or platform.machine()}, {usable_cores()} cores, Python {platform.python_version()}"
     )
-
-
-def draw(chain: Chain, count: int, seed: int = 0) -> Array:
-    """Configurations (count, dof), uniform inside the limits; one turn of a continuous joint."""
-    lower = np.where(np.isfinite(chain.lower), chain.lower, -np.pi)
-    upper = np.where(np.isfinite(chain.upper), chain.upper, np.pi)
-    return np.random.default_rng(seed).uniform(lower, upper, (count, chain.dof))
 
 
 def chain_urdf(chain: Chain) -> str | None:
@@ -91,27 +83,14 @@ class Judge:
 
     def __init__(self, chain: Chain, urdf: str) -> None:
         self._chain = chain
-        self.model = pinocchio.buildModelFromXML(urdf)
-        self._data, self._tip = self.model.createData(), self.model.getFrameId("tip")
-
-    def pose(self, q: Array) -> Array:
-        """The tip's (4, 4) pose."""
-        configuration = pinocchio.integrate(self.model, pinocchio.neutral(self.model), q)
-        pinocchio.framesForwardKinematics(self.model, self._data, configuration)
-        return np.array(self._data.oMf[self._tip].homogeneous)
+        self.pose = Oracle(urdf, Chain.from_urdf(urdf, "base", "tip")).pose
 
     def accepts(self, q: Array | None, target: Array, tolerance: float, slack: float) -> bool:
         """Whether `q` meets the target, and is at most `slack` outside the limits."""
         if q is None or not np.isfinite(q).all():
             return False
         inside = (q >= self._chain.lower - slack).all() and (q <= self._chain.upper + slack).all()
-        return bool(inside and max(pose_errors(self.pose(q), target)) <= tolerance)
-
-
-def pose_errors(pose: Array, target: Array) -> tuple[float, float]:
-    """Metres and radians between two (4, 4) poses."""
-    turn = Rotation.from_matrix(pose[:3, :3].T @ target[:3, :3]).magnitude()
-    return float(np.linalg.norm(pose[:3, 3] - target[:3, 3])), float(turn)
+        return bool(inside and max(errors(self.pose(q), target)) <= tolerance)
 
 
 def _words(values: Array) -> str:

@@ -19,6 +19,7 @@ from ik_solver_ros.ros.client.blocking import ik_request
 from ik_solver_ros.ros.client.isolation import isolate, node_command, running
 from ik_solver_ros.ros.transport.messages import write_pose
 from ik_solver_ros.srv import SolveIK
+from support.samples import draw
 
 _CALLS, _TURN, _MOVES = 3000, 100, 50
 
@@ -27,7 +28,7 @@ def round_trips(
     node: Any, executor: Any, chain: Chain, servers: list[str]
 ) -> dict[str, list[float]]:
     """Seconds for each call, with the servers taking turns at the same requests."""
-    requests = [ik_request(pose) for pose in chain.forward(common.draw(chain, _CALLS))]
+    requests = [ik_request(pose) for pose in chain.forward(draw(chain, _CALLS))]
     clients = {name: node.create_client(SolveIK, f"/{name}/solve_ik") for name in servers}
     times: dict[str, list[float]] = {name: [] for name in servers}
     for name, client in clients.items():

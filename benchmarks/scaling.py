@@ -11,6 +11,7 @@ from benchmarks import common
 from ik_solver_ros import Chain, Solver, make_pose
 from ik_solver_ros.kernel.constants import Array, GoalKind
 from ik_solver_ros.kernel.searcher import Searcher
+from support.samples import draw
 
 _TARGETS = 100_000
 
@@ -33,7 +34,7 @@ def one_by_one(solver: Solver, poses: list[Array]) -> None:
 
 def robot_row(name: str, chain: Chain) -> str:
     """Rate, single against batch, and the time that explained failures take."""
-    solver, poses = Solver(chain), chain.forward(common.draw(chain, _TARGETS))
+    solver, poses = Solver(chain), chain.forward(draw(chain, _TARGETS))
     single = best_time(partial(one_by_one, solver, list(poses[:20_000]))) / 20_000
     batch = best_time(partial(solver.solve_batch, poses)) / _TARGETS
     missed = int((~solver.solve_batch(poses).success).sum())
@@ -75,7 +76,7 @@ def main() -> None:
     print("\n| Targets (panda) | Seconds | Peak MB |\n|---|---|---|")
     chain = Chain.from_urdf("panda")
     for count in (10_000, 100_000, 1_000_000):
-        solve = partial(Solver(chain).solve_batch, chain.forward(common.draw(chain, count)))
+        solve = partial(Solver(chain).solve_batch, chain.forward(draw(chain, count)))
         seconds = best_time(solve)
         tracemalloc.start()
         solve()

@@ -22,6 +22,7 @@ from ik_solver_ros.ros.client.blocking import ik_request
 from ik_solver_ros.ros.client.isolation import isolate, node_command, running
 from ik_solver_ros.ros.transport.messages import write_pose
 from ik_solver_ros.srv import SolveIK
+from support.samples import draw
 
 _RATE, _WARM_UP, _LONGEST = 500, 5, 600
 _START = [0.0, -0.3, 0.0, -2.2, 0.0, 1.9, 0.8]
@@ -45,7 +46,7 @@ def make_targets(chain: Chain) -> list[bytes]:
 
 def make_requests(chain: Chain) -> list[Any]:
     """Of each twenty: three are out of reach, one is NaN, and one names an unknown joint."""
-    requests = [ik_request(pose) for pose in chain.forward(common.draw(chain, 1000))]
+    requests = [ik_request(pose) for pose in chain.forward(draw(chain, 1000))]
     for i, request in enumerate(requests):
         if i % 20 in (0, 7, 14):
             request.target.pose.position.z += 3.0

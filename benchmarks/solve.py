@@ -10,6 +10,7 @@ import numpy as np
 from benchmarks import common
 from benchmarks.peers import MAKERS, OURS, Contender
 from ik_solver_ros import Chain
+from support.samples import draw
 
 # The libraries take turns at this many targets, so that a busy moment hits them all alike.
 _TURN = 100
@@ -18,7 +19,7 @@ _TURN = 100
 def measure(chain: Chain, urdf: str, count: int) -> dict[str, tuple[float, float]]:
     """For each library that loads the robot: mean microseconds a call, and percent solved."""
     judge, contenders = common.Judge(chain, urdf), _load(chain, urdf)
-    targets = [judge.pose(q) for q in common.draw(chain, count)]
+    targets = [judge.pose(q) for q in draw(chain, count)]
     seconds, solved = dict.fromkeys(contenders, 0.0), dict.fromkeys(contenders, 0)
     for first in range(0, count, _TURN):
         poses = targets[first : first + _TURN]

@@ -15,6 +15,7 @@ from scipy.spatial import KDTree
 from benchmarks import common
 from ik_solver_ros import Chain, Tracker
 from ik_solver_ros.kernel.constants import Array
+from support.oracle import errors
 
 PERIOD, ACCELERATION = 0.01, 5.0
 # Pink's task gain and damping: each of these is run, and the best by path error is shown.
@@ -98,12 +99,11 @@ def follow(chain: Chain, step: Step, poses: Array) -> dict[str, Any]:
     )
     off_path, nearest = KDTree(path).query(tips[:, :3, 3])
     moving = slice(50, 350)
-    turned = [common.pose_errors(tip, pose)[1] for tip, pose in zip(tips, poses, strict=True)]
     return {
         "step": micros,
         "lag": 1e3 * PERIOD * np.abs(np.arange(len(poses)) - times[nearest])[moving].mean(),
         "path": 1e3 * off_path.max(),
-        "turn": np.degrees(max(turned)),
+        "turn": np.degrees(errors(tips, poses)[1].max()),
     }
 
 

@@ -1,7 +1,5 @@
 """Python's handles on a chain and on a kind of goal. Both are constant once built."""
 
-from typing import TYPE_CHECKING
-
 import cython
 import numpy as np
 from cython.cimports.cpython.mem import PyMem_Free, PyMem_Malloc
@@ -49,17 +47,14 @@ from cython.cimports.ik_solver_ros.kernel.svd import decompose
 from cython.cimports.libc.stdlib import free
 
 from ik_solver_ros.kernel.constants import Array
-from ik_solver_ros.kernel.values import Decomposition, Errors
-
-if TYPE_CHECKING:
-    from ik_solver_ros.model.layout import Layout
+from ik_solver_ros.kernel.values import Decomposition, Errors, Layout
 
 
 @cython.cclass
 class Mechanism:
     """A chain in the kernel's form."""
 
-    def __init__(self, layout: "Layout") -> None:
+    def __init__(self, layout: Layout) -> None:
         model: ModelPtr = cython.cast(ModelPtr, PyMem_Malloc(cython.sizeof(Model)))
         if model == cython.NULL:
             raise MemoryError

@@ -1,10 +1,45 @@
-"""What the kernel hands back to Python. Errors are in metres and radians."""
+"""What Python gives the kernel, and gets back. Errors are in metres and radians."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from ik_solver_ros.kernel.constants import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    """A moving joint and the way to the next; see `Link` in structs.pxd."""
+
+    prismatic: bool
+    driver: int
+    multiplier: float
+    offset: float
+    turn: float
+    shift: Array
+    twist: float
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """What `Mechanism` is built from. The arrays after `links` have one entry for each joint."""
+
+    base: Array
+    tip: Array
+    links: list[Link]
+    lower: Array
+    upper: Array
+    middle: Array
+    agility: Array
+    linear: list[bool]
+    periodic: list[bool]
+    length: float
+
+    @property
+    def unit(self) -> Array:
+        """(dof,): the move of each joint that counts as one radian; for a slide, an arm length."""
+        return np.where(self.linear, self.length, 1.0)
 
 
 class Errors(NamedTuple):

@@ -12,44 +12,11 @@ import numpy as np
 
 from ik_solver_ros.errors import ModelError
 from ik_solver_ros.kernel.constants import MAX_CHAIN_JOINTS, Array
+from ik_solver_ros.kernel.values import Layout, Link
 from ik_solver_ros.model.limits import Limits
 from ik_solver_ros.model.robot import Robot
 from ik_solver_ros.model.urdf import Joint
 from ik_solver_ros.poses import frame_along, inverse
-
-
-@dataclass(frozen=True, eq=False)
-class Link:
-    """A moving joint and the way to the next; see `Link` in kernel/structs.pxd."""
-
-    prismatic: bool
-    driver: int
-    multiplier: float
-    offset: float
-    turn: float
-    shift: Array
-    twist: float
-
-
-@dataclass(frozen=True, eq=False)
-class Layout:
-    """What `Mechanism` is built from. The arrays after `links` have one entry for each joint."""
-
-    base: Array
-    tip: Array
-    links: list[Link]
-    lower: Array
-    upper: Array
-    middle: Array
-    agility: Array
-    linear: list[bool]
-    periodic: list[bool]
-    length: float
-
-    @property
-    def unit(self) -> Array:
-        """(dof,): the move of each joint that counts as one radian; for a slide, an arm length."""
-        return np.where(self.linear, self.length, 1.0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,8 +9,8 @@ import numpy as np
 
 from ik_solver_ros.kernel.constants import Array, GoalKind
 from ik_solver_ros.kernel.mechanism import Mechanism, Objective
+from ik_solver_ros.kernel.values import Layout
 from ik_solver_ros.model.axes import Axes
-from ik_solver_ros.model.layout import Layout
 from ik_solver_ros.model.singularity_kind import SingularityKind, classify
 
 NEAR_MARGIN = 0.1

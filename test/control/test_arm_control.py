@@ -12,7 +12,7 @@ from ik_solver_ros.control.joint_memory import JointMemory
 from ik_solver_ros.control.settings import DEFAULTS
 from ik_solver_ros.control.status_report import make_report, settled_level
 from ik_solver_ros.solver.goals import as_goal
-from support.oracle import assert_within_limits
+from support.limits import assert_within_limits
 
 HOME = np.array([0, -1.4, 1.6, -1.77, -1.57, 0])
 

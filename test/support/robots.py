@@ -1,6 +1,5 @@
 """Robots for tests: written in code, random, or the real ones that IK_SOLVER_ROBOTS lists."""
 
-import json
 import os
 from pathlib import Path
 
@@ -8,6 +7,8 @@ import numpy as np
 import pytest
 
 from ik_solver_ros import Chain, bundled_robots
+from support.samples import draw as draw
+from support.samples import read_manifest
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -104,22 +105,8 @@ def random_urdf(
     return urdf(*joints, fixed(rng.uniform(-0.2, 0.2, 3), rng.uniform(-3, 3, 3)))
 
 
-def draw(arm, count, seed=0):
-    lower = np.where(np.isfinite(arm.lower), arm.lower, -np.pi)
-    upper = np.where(np.isfinite(arm.upper), arm.upper, np.pi)
-    return np.random.default_rng(seed).uniform(lower, upper, (count, arm.dof))
-
-
-def _listed():
-    """IK_SOLVER_ROBOTS names a JSON list of {name, file, base, tip, dof}."""
-    if not os.environ.get("IK_SOLVER_ROBOTS"):
-        return []
-    manifest = Path(os.environ["IK_SOLVER_ROBOTS"])
-    entries = json.loads(manifest.read_text())
-    return [entry | {"file": manifest.parent / entry["file"]} for entry in entries]
-
-
-REAL = _listed()
+# IK_SOLVER_ROBOTS names a manifest.
+REAL = read_manifest(Path(name)) if (name := os.environ.get("IK_SOLVER_ROBOTS")) else []
 # Each is the arguments of Chain.from_urdf.
 EVERY_ROBOT = [
     *(

@@ -4,7 +4,8 @@ from scipy.spatial.transform import Rotation
 
 from ik_solver_ros import AxisGoal, Chain, InputError, Solver, Tracker, TrackingStatus, make_pose
 from support import robots
-from support.oracle import assert_within_limits, errors
+from support.limits import assert_within_limits
+from support.oracle import errors
 from support.robots import chain, draw, fixed, joint
 
 TRACKING, REACHED, BLOCKED = TrackingStatus.TRACKING, TrackingStatus.REACHED, TrackingStatus.BLOCKED

@@ -17,7 +17,8 @@ from ik_solver_ros import Chain, make_pose
 from ik_solver_ros.msg import ArmStatus
 from ik_solver_ros.ros.client.blocking import ik_request
 from support.graph import UR5E_HOME, stamped
-from support.oracle import assert_within_limits, errors
+from support.limits import assert_within_limits
+from support.oracle import errors
 from support.plant import BIAS, NOISE, Plant
 
 UR5E = Chain.from_urdf("ur5e")

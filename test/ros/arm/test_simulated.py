@@ -17,7 +17,8 @@ from ik_solver_ros.msg import ArmStatus
 from ik_solver_ros.ros.transport.messages import read_pose
 from support import robots
 from support.graph import UR5E_HOME, positions, stamped
-from support.oracle import assert_within_limits, errors
+from support.limits import assert_within_limits
+from support.oracle import errors
 
 UR5E = Chain.from_urdf("ur5e")
 HOME = UR5E.forward(UR5E_HOME)

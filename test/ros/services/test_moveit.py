@@ -103,12 +103,12 @@ def test_compute_fk(ros):
 def test_a_request_sees_joint_states_that_came_since_the_last_status(ros):
     ros.start(urdf="ur5e", output="none", moveit_group="arm", status_rate=1.0)
     states, request = ros.publisher(JointState, "joint_states"), GetPositionFK.Request()
-    request.fk_link_names, names = ["tool0"], UR5E.joint_names
+    arm, request.fk_link_names = Chain.from_urdf("ur5e"), ["tool0"]
 
     def sees(q):
-        states.publish(JointState(name=names, position=q))
+        states.publish(JointState(name=arm.joint_names, position=q))
         (tip,) = ros.call(GetPositionFK, "compute_fk", request).pose_stamped
-        return np.allclose(read_pose(tip.pose), UR5E.forward(q))
+        return np.allclose(read_pose(tip.pose), arm.forward(q))
 
     ros.until(lambda: sees([0.5] * 6))
     assert all(sees([0.1 * step] * 6) for step in range(10))
