@@ -31,7 +31,8 @@ class Chain:
             leader. Every configuration `q` is in this order, in radians and metres.
         lower, upper: Position limits (dof,); infinite for a continuous joint.
         velocity_limits: (dof,), always positive.
-        acceleration_limits: (dof,); infinite unless `joint_limits` gave them.
+        acceleration_limits, jerk_limits: (dof,); infinite unless a URDF 1.2 or `joint_limits` gave
+            them.
         length: The arm's size in metres, by which distances are weighed against angles.
         warnings: What was odd in the description and how it was read.
     """
@@ -55,6 +56,7 @@ class Chain:
         self.lower, self.upper = _constant(self.layout.lower), _constant(self.layout.upper)
         self.velocity_limits = _constant([limit.velocity for limit in limits])
         self.acceleration_limits = _constant([limit.acceleration for limit in limits])
+        self.jerk_limits = _constant([limit.jerk for limit in limits])
         self._coupled = any(joint.mimic for joint in route.joints)
         self._gauges: dict[tuple[GoalKind, bytes | None], Gauge] = {}
 

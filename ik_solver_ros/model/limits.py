@@ -24,12 +24,13 @@ LimitsSource = str | os.PathLike[str] | Mapping[str, Any]
 
 @dataclass
 class Limits:
-    """Bounds on one joint's position, speed and acceleration; infinite where there is none."""
+    """Bounds on one joint's position and its three rates; infinite where there is none."""
 
     lower: float = -math.inf
     upper: float = math.inf
     velocity: float = math.inf
     acceleration: float = math.inf
+    jerk: float = math.inf
 
     def narrow(self, other: "Limits", multiplier: float = 1.0, offset: float = 0.0) -> None:
         """Also keep `multiplier * value + offset` within the other limits."""
@@ -40,6 +41,7 @@ class Limits:
         self.lower, self.upper = max(self.lower, lower), min(self.upper, upper)
         self.velocity = min(self.velocity, other.velocity / abs(multiplier))
         self.acceleration = min(self.acceleration, other.acceleration / abs(multiplier))
+        self.jerk = min(self.jerk, other.jerk / abs(multiplier))
 
 
 @dataclass(frozen=True)
@@ -105,7 +107,8 @@ def limits_of(robot: Robot, leader: str, narrowing: Narrowing) -> tuple[Limits, 
 
 
 def _stated_limits(joint: Joint, soft_limits: bool) -> Limits:
-    limits = Limits(velocity=joint.velocity if joint.velocity > 0.0 else math.inf)
+    velocity = joint.velocity if joint.velocity > 0.0 else math.inf
+    limits = Limits(velocity=velocity, acceleration=joint.acceleration, jerk=joint.jerk)
     # Exporters leave a follower's limits out, or at zero, when they mean "as the leader goes".
     if joint.mimic is not None and joint.limits in (None, (0.0, 0.0)):
         return limits
@@ -144,6 +147,7 @@ def _moveit_entry(name: str, entry: object) -> Limits:
         ("max_position", "upper", "position"),
         ("max_velocity", "velocity", "velocity"),
         ("max_acceleration", "acceleration", "acceleration"),
+        ("max_jerk", "jerk", "jerk"),
     ):
         enabled = entry.get(f"has_{kind}_limits", True)
         if not isinstance(enabled, bool):

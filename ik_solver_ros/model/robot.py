@@ -31,6 +31,11 @@ class Robot:
             raise (ModelError(f"{error}; {_XACRO_NOTE}") if unexpanded else error) from None
         if unexpanded:
             self.warnings.append(f"part of the description was ignored: {_XACRO_NOTE}")
+        if unrated := urdf.ignored_rates(description.root):
+            self.warnings.append(
+                f"the acceleration and jerk limits of {listed(unrated)} were ignored, as ROS "
+                'ignores them: they need <robot version="1.2">'
+            )
         guessed = [name for name in (*self.links, *self.joints) if not name.isascii()]
         if description.guessed_encoding and guessed:
             self.warnings.append(

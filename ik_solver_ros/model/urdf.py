@@ -5,6 +5,7 @@ NaN through. So it is given a copy that holds only the kinematics, with every nu
 """
 
 import math
+import re
 from dataclasses import dataclass
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring
@@ -20,6 +21,8 @@ MAX_JOINTS = 5000
 
 MOVING_KINDS = ("revolute", "continuous", "prismatic")
 _KINDS = (*MOVING_KINDS, "fixed", "floating", "planar")
+# Attributes of <limit> since URDF 1.2.
+_HIGHER_RATES = ("acceleration", "deceleration", "jerk")
 _OTHER_FORMATS = {
     "sdf": "an SDF (Gazebo) model",
     "gazebo": "an SDF (Gazebo) model",
@@ -39,7 +42,10 @@ class Mimic:
 
 @dataclass(frozen=True, eq=False)
 class Joint:
-    """A joint as the file gives it. `origin` (4, 4) is in the parent link; `axis` is a unit."""
+    """A joint as the file gives it. `origin` (4, 4) is in the parent link; `axis` is a unit.
+
+    `acceleration` and `jerk` are infinite where it gives none.
+    """
 
     name: str
     kind: str
@@ -50,6 +56,8 @@ class Joint:
     limits: tuple[float, float] | None
     soft_limits: tuple[float, float]
     velocity: float
+    acceleration: float
+    jerk: float
     mimic: Mimic | None
 
     @property
@@ -76,7 +84,30 @@ def read(root: Element) -> tuple[list[str], list[Joint]]:
     reduced.extend([_reduced_joint(joint) for joint in joints])
     parsed = ParsedRobot.from_xml_string(tostring(reduced))
     pairs = zip(parsed.joints, joints, strict=True)
-    return [link.name for link in parsed.links], [_joint(*pair) for pair in pairs]
+    rated = _has_higher_rates(root)
+    return [link.name for link in parsed.links], [_joint(*pair, rated) for pair in pairs]
+
+
+def ignored_rates(root: Element) -> list[str]:
+    """The joints that state a limit which this file's version does not have."""
+    if _has_higher_rates(root):
+        return []
+    return [
+        joint.attrib["name"]
+        for joint in root.findall("joint")
+        if any(joint.find(f"limit[@{rate}]") is not None for rate in _HIGHER_RATES)
+    ]
+
+
+def _has_higher_rates(root: Element) -> bool:
+    version = re.fullmatch(r"\s*(\d{1,9})\.(\d{1,9})\s*", root.get("version", ""))
+    return version is not None and (int(version[1]), int(version[2])) >= (1, 2)
+
+
+def _rate(joint: Element, attribute: str) -> float:
+    """As with a velocity, zero is what exporters write for no limit."""
+    (value,) = _numbers(joint, "limit", attribute, [0.0])
+    return abs(value) or math.inf
 
 
 def _name(element: Element) -> str:
@@ -137,12 +168,15 @@ def _reduced_joint(joint: Element) -> Element:
     return reduced
 
 
-def _joint(parsed: Any, element: Element) -> Joint:
+def _joint(parsed: Any, element: Element, rated: bool) -> Joint:
     axis = np.array(parsed.axis or (1.0, 0.0, 0.0))
     if np.linalg.norm(axis) < 1e-9:
         raise ModelError(f"joint {parsed.name!r} is {parsed.type}, but its axis is zero")
     limit, soft, mimic = parsed.limit, parsed.safety_controller, parsed.mimic
     limits = (limit.lower, limit.upper) if limit else None
+    acceleration, deceleration, jerk = (
+        _rate(element, rate) if rated and limit else math.inf for rate in _HIGHER_RATES
+    )
     return Joint(
         name=parsed.name,
         kind=parsed.type,
@@ -153,6 +187,8 @@ def _joint(parsed: Any, element: Element) -> Joint:
         limits=(-math.inf, math.inf) if parsed.type == "continuous" else limits,
         soft_limits=(soft.soft_lower_limit, soft.soft_upper_limit) if soft else (0.0, 0.0),
         velocity=limit.velocity if limit else 0.0,
+        acceleration=min(acceleration, deceleration),
+        jerk=jerk,
         mimic=Mimic(mimic.joint, mimic.multiplier, mimic.offset) if mimic else None,
     )
 
