@@ -1,4 +1,8 @@
-"""The solver. `Solver.solve` is the way through one solve: check, search, judge."""
+# cython: annotation_typing=False
+"""The solver. `Solver.solve` is the way through one solve: check, search, judge.
+
+Ordinary Python, but compiled: an interpreted call would add a twentieth to a solve.
+"""
 
 import math
 from collections.abc import Callable
@@ -6,6 +10,7 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
+from cython.cimports.ik_solver_ros.solver.result import Result
 from numpy.typing import ArrayLike
 
 from ik_solver_ros import checks
@@ -22,7 +27,7 @@ from ik_solver_ros.solver.enumeration import Enumerator
 from ik_solver_ros.solver.fast_path import FastPath
 from ik_solver_ros.solver.goals import Goal, Target, as_goal
 from ik_solver_ros.solver.problem import Problem, Query
-from ik_solver_ros.solver.result import Result, as_answer, with_trace
+from ik_solver_ros.solver.result import as_answer, with_trace
 from ik_solver_ros.solver.settings import (
     DEFAULT_ITERATIONS,
     SLOW_RULE_ITERATIONS,
