@@ -1,4 +1,6 @@
-from ik_solver_ros.kernel.structs cimport ArmPtr
-from ik_solver_ros.tracking.structs cimport MotionPtr
+from ik_solver_ros.kernel.structs cimport ArmPtr, ModelPtr, TaskPtr
+from ik_solver_ros.tracking.structs cimport RoutePtr
 
-cdef void straighten(MotionPtr motion, ArmPtr arm, double* way, double* correction) noexcept nogil
+cdef void straighten(
+    ModelPtr model, TaskPtr task, ArmPtr arm, double* q, RoutePtr route
+) noexcept nogil

@@ -6,21 +6,20 @@ which is what carries it through a singularity or out of one.
 """
 
 import cython
-from cython.cimports.ik_solver_ros.kernel.algebra import Frame, Six, frame_in_lane, identity, lane
+from cython.cimports.ik_solver_ros.kernel.algebra import Frame, Six, lane
 from cython.cimports.ik_solver_ros.kernel.residual import aim, evaluate_at
 from cython.cimports.ik_solver_ros.kernel.steps import favour_agile_joints
 from cython.cimports.ik_solver_ros.kernel.structs import (
-    BANDS,
-    POSE,
     ArmPtr,
     ModelPtr,
     PerJoint,
     Svd,
-    Task,
+    TaskPtr,
 )
 from cython.cimports.ik_solver_ros.kernel.svd import decompose
-from cython.cimports.ik_solver_ros.tracking.structs import MotionPtr
-from cython.cimports.libc.math import asin, sqrt
+from cython.cimports.ik_solver_ros.tracking.frames import tool_at
+from cython.cimports.ik_solver_ros.tracking.structs import RoutePtr
+from cython.cimports.libc.math import asin, copysign, sqrt
 
 # A way shorter than this, in radians, is straight already.
 SHORT_WAY = cython.declare(cython.double, 2e-3)
@@ -28,16 +27,18 @@ SHORT_WAY = cython.declare(cython.double, 2e-3)
 LARGEST_CORRECTION = cython.declare(cython.double, 2.5)
 # The share of its progress that a correction may take; under one, the arm always arrives.
 LARGEST_SETBACK = cython.declare(cython.double, 0.75)
+# A singular value below this is a direction that is lost, or that the arm never had.
+LOST = cython.declare(cython.double, 1e-3)
+# A joint's way is at most this many times its room, so it nears a limit but is not run into it.
+WAY_PER_ROOM = cython.declare(cython.double, 10.0)
 
 
 def straighten(
-    motion: MotionPtr, arm: ArmPtr, way: cython.p_double, correction: cython.p_double
+    model: ModelPtr, task: TaskPtr, arm: ArmPtr, q: cython.p_double, route: RoutePtr
 ) -> cython.void:
-    """Add a `correction` to `way`, the displacement from the joints to where they are going.
-
-    The correction must come in as zeros.
-    """
-    model: ModelPtr = motion.model
+    """Add a bend to the route's way from `q`, for the rows of this task. It comes in as zeros."""
+    way: cython.p_double = route.way
+    correction: cython.p_double = route.bend
     dof: cython.int = model.dof
     squared: cython.double = 0.0
     for i in range(dof):
@@ -47,11 +48,11 @@ def straighten(
 
     missed = cython.declare(Six)
     svd = cython.declare(Svd)
-    _what_the_way_misses(motion, arm, way, missed)
+    _what_the_way_misses(model, task, arm, q, way, missed)
     favour_agile_joints(model, arm)
     decompose(arm, dof, 0, cython.address(svd))
     for k in range(6):
-        if svd.values[k] > 1e-3:
+        if svd.values[k] > LOST:
             amount: cython.double = 0.0
             for row in range(6):
                 amount += svd.left[6 * k + row] * missed[row] / svd.values[k]
@@ -66,11 +67,9 @@ def straighten(
         correction[i] *= sqrt(lane(arm.freedom[i], 0))
         # The way itself stays inside the limits; a joint that is near one keeps to it.
         pushed: cython.double = way[i] + correction[i]
-        room: cython.double = (
-            model.upper[i] - motion.q[i] if pushed > 0.0 else motion.q[i] - model.lower[i]
-        )
-        if abs(pushed) > 10.0 * room:
-            correction[i] = (10.0 if pushed > 0.0 else -10.0) * max(room, 0.0) - way[i]
+        room: cython.double = model.upper[i] - q[i] if pushed > 0.0 else q[i] - model.lower[i]
+        if abs(pushed) > WAY_PER_ROOM * room:
+            correction[i] = copysign(WAY_PER_ROOM * max(room, 0.0), pushed) - way[i]
         setback -= correction[i] * way[i] / (unit * unit * squared)
     share: cython.double = LARGEST_SETBACK / setback if setback > LARGEST_SETBACK else 1.0
     for i in range(dof):
@@ -82,26 +81,20 @@ def straighten(
 @cython.nogil
 @cython.exceptval(check=False)
 def _what_the_way_misses(
-    motion: MotionPtr, arm: ArmPtr, way: cython.p_double, missed: cython.p_double
+    model: ModelPtr,
+    task: TaskPtr,
+    arm: ArmPtr,
+    q: cython.p_double,
+    way: cython.p_double,
+    missed: cython.p_double,
 ) -> cython.void:
-    """The straight move to the way's end, less what the way does at first. Leaves `arm` at q."""
-    model: ModelPtr = motion.model
+    """The straight move to the way's end, less what the way does at first. Leaves `arm` at `q`."""
     end = cython.declare(PerJoint)
-    task = cython.declare(Task)
-    task = motion.task[0]
-    if task.kind == BANDS:
-        task.kind = POSE
-    if motion.short_of_joints:
-        task.orientation_weight *= 0.03
     for i in range(model.dof):
-        end[i] = motion.q[i] + way[i]
-    goal: Frame = identity()
+        end[i] = q[i] + way[i]
+    goal: Frame = tool_at(model, task, arm, end)
     aim(model, cython.address(goal), arm)
-    evaluate_at(model, cython.address(task), arm, end)
-    goal = frame_in_lane(arm.tool, 0)
-    goal.origin = goal.origin + model.base.origin
-    aim(model, cython.address(goal), arm)
-    evaluate_at(model, cython.address(task), arm, motion.q)
+    evaluate_at(model, task, arm, q)
 
     # The error holds the chord of the turn, and a steady turn needs its arc.
     chord: cython.double = sqrt(max(2.0 - 2.0 * lane(arm.cosine, 0), 0.0))

@@ -1,42 +1,128 @@
-# The state of one tracker. Speeds are per second; `period` is one tick.
+# The state of each stage, and what it hands to the next. Time is counted in ticks, so a velocity
+# is a move per tick. A size mixes radians and arm lengths.
 
 from ik_solver_ros.kernel.algebra cimport Frame
 from ik_solver_ros.kernel.structs cimport MAX_JOINTS, ModelPtr, Outcome, TaskPtr
 
-cdef struct Motion:
+# Stage 1: estimating the target
+
+# When the samples of a stream were taken, as opposed to when they came.
+cdef struct Cadence:
+    double period          # of a tick, in seconds
+    long samples           # in this stream so far
+    long waited            # since the latest came
+    long last_gap          # between the latest two
+    long until_in_step     # this many more even, smooth samples make the stream one that is in step
+    double mean_gap
+    double interval        # the sender's own, lost samples aside
+    double age             # of the latest sample, without its jitter
+    bint lossy
+
+cdef enum Change:
+    STILL                  # the estimate is where it was
+    GLIDED                 # it moved on with a stream
+    STEPPED                # to a new target near the last
+    JUMPED                 # to one that has nothing to do with the last
+
+cdef struct Estimate:
+    Change change
+    bint exact             # it is the latest target itself
+    double trust           # 0 to 1: how much of a glide will go on in the next tick
+    bint gauged            # enough samples have come to tell how noisy they are
+    double noise           # the size of one sample's
+    double earnest         # 0 to 1: how much of its motion is more than noise
+
+# The samples of one target, and the filter on them. Vectors have `size` parts.
+cdef struct Stream:
+    int size
+    double smoothing
+    bint anticipates
+    Cadence cadence
+    double usual_move      # the size of those between samples
+    double roughness[4]    # of the latest few samples
+    double rough_samples   # a fading count
+    double slope[MAX_JOINTS]      # the velocity between the latest two
+    double surprise[MAX_JOINTS]   # how far the latest was from where the slope before led
+    double slope_trust
+    double delay           # of the filter
+    double lead            # the part of it that extrapolation takes back
+    double offset[MAX_JOINTS]     # from the latest sample to the estimate
+    double velocity[MAX_JOINTS]
+    double acceleration[MAX_JOINTS]
+    Estimate estimate
+
+# Stage 2: choosing the destination
+
+# The configuration on this branch that is closest to the target.
+cdef struct Destination:
     ModelPtr model
     TaskPtr task
-    bint short_of_joints   # for this task, so position and orientation compete
-    double period
-    double max_linear_speed
-    double max_angular_speed
-    double max_velocity[MAX_JOINTS]
-    double max_acceleration[MAX_JOINTS]
-    double asked_acceleration[MAX_JOINTS]  # takes over as soon as that is safe
-    double q[MAX_JOINTS]
-    double velocity[MAX_JOINTS]
-
-    # Where the arm is going: the configuration on this branch that is closest to the target.
-    bint has_target
+    int rank               # the freedoms that the arm normally has for this task
     Frame target
-    double destination[MAX_JOINTS]
-    Outcome at_destination
+    double q[MAX_JOINTS]
+    Outcome outcome
+    bint meets_target      # exactly, or as nearly as its noise makes sense of
     int improvements_left
-    bint jumped            # the target did not get here by small moves
-    bint swinging          # to another branch, straight through joint space
 
-    # How a redundant arm uses its null space.
-    bint avoids_limits
-    bint has_rest
+# What a redundant arm does with its null space.
+cdef struct Posture:
+    bint active
+    bint has_rest          # if not, it keeps from its limits
     double rest[MAX_JOINTS]
 
-    # How fast the destination is moving; drift.py keeps these.
-    long ticks_since_move
-    double longest_gap     # between recent targets, in ticks
-    double recent_time
-    double recent_move[MAX_JOINTS]
-    double drift[MAX_JOINTS]
-    double twist[6]        # the target's own velocity, weighted like an error
-    bint on_course         # the target moves steadily, and the joints are outrun
+cdef enum Path:
+    STRAIGHT               # the tool moves in a line, and turns steadily
+    UNWINDING              # it moves in a line, and turns as the joints take it
+    PASSING                # it keeps up with a moving target beside a singularity
+    SWINGING               # through joint space, to another branch
+    JOINT_SPACE            # through joint space, as asked
 
+# This tick's motion, before any limit.
+cdef struct Route:
+    Path path
+    double fastest_pace    # the largest share of the way to cover in a tick
+    double way[MAX_JOINTS]           # from the arm to the destination, less the drift
+    double bend[MAX_JOINTS]          # how far the way's first direction departs from its chord
+    double drift[MAX_JOINTS]         # the destination's velocity
+    double drift_change[MAX_JOINTS]  # its acceleration
+    # For PASSING: the target, and its velocity, weighted like an error.
+    TaskPtr task
+    Frame target
+    double twist[6]
+
+# Stage 3: one step within every limit
+
+cdef struct Motion:
+    ModelPtr model
+    double period          # of a tick, in seconds
+    double q[MAX_JOINTS]
+    double velocity[MAX_JOINTS]
+    double acceleration[MAX_JOINTS]
+    double shared[MAX_JOINTS]        # the part of the acceleration that is the destination's
+    double heading[MAX_JOINTS]       # the direction of the last tick's way
+
+# What one joint's rates may reach. The jerk may be infinite.
+cdef struct Rates:
+    double velocity
+    double acceleration
+    double jerk
+
+cdef struct Limits:
+    bint has_jerk
+    Rates now[MAX_JOINTS]
+    Rates asked[MAX_JOINTS]          # these take over as soon as that is safe
+
+# The velocities that each joint may have in this tick.
+cdef struct Window:
+    double least[MAX_JOINTS]
+    double most[MAX_JOINTS]
+
+ctypedef Cadence* CadencePtr
+ctypedef Estimate* EstimatePtr
+ctypedef Stream* StreamPtr
+ctypedef Destination* DestinationPtr
+ctypedef Posture* PosturePtr
+ctypedef Route* RoutePtr
 ctypedef Motion* MotionPtr
+ctypedef Limits* LimitsPtr
+ctypedef Window* WindowPtr

@@ -5,31 +5,19 @@ from scipy.spatial.transform import Rotation
 from ik_solver_ros import AxisGoal, Chain, InputError, Solver, Tracker, TrackingStatus, make_pose
 from support import robots
 from support.limits import assert_within_limits
+from support.moves import shifted, until_rest
 from support.oracle import errors
 from support.robots import chain, draw, fixed, joint
+from support.samples import IRB120, PANDA, PANDA_HOME, UR5E, UR5E_HOME
 
 TRACKING, REACHED, BLOCKED = TrackingStatus.TRACKING, TrackingStatus.REACHED, TrackingStatus.BLOCKED
-UR5E, PANDA, IRB120 = map(Chain.from_urdf, ("ur5e", "panda", "irb120"))
-UR5E_HOME = np.array([0, -1.4, 1.6, -1.77, -1.57, 0])
-PANDA_HOME = np.array([0, -0.3, 0, -2.2, 0, 1.9, 0.8])
 
 
 def settle(arm, start, target, **options):
     """The last state and every command of a move, which must keep to the limits and end."""
-    tracker, commands = Tracker(arm, start, **options), [start]
-    for _ in range(50_000):
-        state = tracker.step(target)
-        commands.append(state.q)
-        if state.status is not TRACKING:
-            break
-    assert state.status is not TRACKING
+    state, commands = until_rest(Tracker(arm, start, **options).step, target, start)
     assert_within_limits(arm, commands, 0.01, scale=options.get("speed_scale", 1.0))
-    assert all(np.array_equal(tracker.step(target).q, state.q) for _ in range(5))
-    return state, np.array(commands)
-
-
-def shifted(pose, offset):
-    return make_pose(offset) @ pose
+    return state, commands
 
 
 @pytest.mark.parametrize(("arm", "start"), [(UR5E, UR5E_HOME), (PANDA, PANDA_HOME)])

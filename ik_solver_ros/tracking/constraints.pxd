@@ -1,0 +1,13 @@
+from ik_solver_ros.kernel.structs cimport Task
+from ik_solver_ros.tracking.structs cimport LimitsPtr, MotionPtr
+
+cdef class Constraint:
+    cdef double share_to_plan(self, MotionPtr motion, LimitsPtr limits, double* velocity) noexcept
+    cdef double share_allowed(self, MotionPtr motion, double* velocity) noexcept
+
+cdef class ToolSpeed(Constraint):
+    cdef Task task
+    cdef double linear
+    cdef double angular
+
+    cdef double _share_at(self, MotionPtr motion, double* q, double* velocity) noexcept
