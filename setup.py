@@ -103,9 +103,9 @@ setup(
     extras_require={
         "plot": PLOT,
         "view": VIEW,
-        "test": ["pytest", "pin", "playwright", *PLOT, *VIEW, *COLCON],
+        "test": ["pytest", "pin", "mujoco", "playwright", *PLOT, *VIEW, *COLCON],
         "lint": ["ruff==0.17.8", "mypy==2.5.0", "types-PyYAML", "types-setuptools"],
-        "benchmark": [*PEERS, "pin", "pin-pink", "daqp"],
+        "benchmark": [*PEERS, "pin", "pin-pink", "daqp", "ruckig", *PLOT],
     },
     entry_points={
         "console_scripts": [

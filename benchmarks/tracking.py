@@ -1,145 +1,161 @@
-"""Tracker.step beside Pink, following the same moving targets under the same limits."""
+"""The tracker on teleoperation streams, beside Ruckig in joint space, and beside Pink on paths."""
 
-import logging
+import argparse
 import time
-from collections.abc import Callable
-from typing import Any
+from pathlib import Path
 
 import numpy as np
-import pink
-import pinocchio
-from pink.exceptions import NoSolutionFound
-from pink.limits import AccelerationLimit, ConfigurationLimit, VelocityLimit
-from scipy.spatial import KDTree
+import ruckig
 
 from benchmarks import common
-from ik_solver_ros import Chain, Tracker
+from benchmarks.tracking_paths import ACCELERATION, PERIOD, print_paths
+from ik_solver_ros import Chain, Tracker, TrackingStatus
 from ik_solver_ros.kernel.constants import Array
-from support.oracle import errors
+from support import streams
+from support.samples import IRB120, PANDA, PANDA_HOME, UR5E, UR5E_HOME, draw
+from support.streams import CASES, Case, Hand
 
-PERIOD, ACCELERATION = 0.01, 5.0
-# Pink's task gain and damping: each of these is run, and the best by path error is shown.
-PINK_SETTINGS = [(gain, damping) for gain in (1.0, 0.5, 0.2, 0.1) for damping in (0.0, 0.1, 10.0)]
-
-Step = Callable[[Array], Array]
-
-
-def eased(seconds: float) -> Array:
-    """From 0 to 1 with no jump in speed, for each tick, and then a second at rest."""
-    share = np.minimum(np.arange(1, round((seconds + 1) / PERIOD)) * PERIOD / seconds, 1.0)
-    return share - np.sin(2 * np.pi * share) / (2 * np.pi)
+_SEEDS = range(10)
+_ARMS = {"ur5e": (UR5E, UR5E_HOME), "panda": (PANDA, PANDA_HOME)}
+_STOP_SPEED = 0.2
 
 
-def circle(chain: Chain, q: Array) -> tuple[Array, Array]:
-    """Once round a radius of 0.1 m in 4 s."""
-    angle = 2 * np.pi * eased(4.0)
-    poses = np.tile(chain.forward(q), (len(angle), 1, 1))
-    poses[:, 0, 3] += 0.1 * (np.cos(angle) - 1)
-    poses[:, 1, 3] += 0.1 * np.sin(angle)
-    return q, poses
-
-
-def past_the_wrist(
-    chain: Chain, singular: Array, along: int, beside: int, miss: float
-) -> tuple[Array, Array]:
-    """0.3 m in 4 s, in a straight line that passes `miss` metres from a wrist singularity."""
-    share = eased(4.0)
-    poses = np.tile(chain.forward(singular), (len(share), 1, 1))
-    poses[:, along, 3] += 0.3 * (share - 0.5)
-    poses[:, beside, 3] += miss
-    tracker, start = Tracker(chain, singular), poses[0].copy()
-    start[beside, 3] -= miss
-    # Leaving along the line through the singularity keeps the wrist from starting twisted.
-    for target in (start, poses[0]):
-        for _ in range(1000):
-            q = tracker.step(target).q
-    return q, poses
-
-
-def our_step(chain: Chain, q: Array) -> Step:
-    """The tracker with its defaults."""
-    tracker = Tracker(chain, q, PERIOD, ACCELERATION)
-    return lambda target: tracker.step(target).q
-
-
-def pink_step(chain: Chain, q: Array, gain: float, damping: float) -> Step:
-    """Pink with position, velocity and acceleration limits."""
-    model = pinocchio.buildModelFromXML(common.chain_urdf(chain))
-    configuration = pink.Configuration(model, model.createData(), q.copy())
-    task = pink.FrameTask("tip", 1.0, 0.3, lm_damping=damping, gain=gain)
-    accelerations = AccelerationLimit(model, np.full(chain.dof, ACCELERATION))
-    limits = [ConfigurationLimit(model), VelocityLimit(model), accelerations]
-
-    velocity = np.zeros(chain.dof)
-
-    def step(target: Array) -> Array:
-        task.set_target(pinocchio.SE3(target))
-        try:
-            velocity[:] = pink.solve_ik(
-                configuration, [task], PERIOD, "daqp", 1e-8, limits, safety_break=False
-            )
-        except NoSolutionFound:  # Its limits can contradict each other; braking is the way out.
-            velocity[:] -= np.clip(velocity, -ACCELERATION * PERIOD, ACCELERATION * PERIOD)
-        configuration.integrate_inplace(velocity, PERIOD)
-        accelerations.set_last_integration(velocity.copy(), PERIOD)
-        return np.array(configuration.q)
-
-    return step
-
-
-def follow(chain: Chain, step: Step, poses: Array) -> dict[str, Any]:
-    """Run one motion. Path error is the distance to the path, and lag the time behind on it."""
-    began = time.perf_counter()
-    joints = [step(pose) for pose in poses]
-    micros = 1e6 * (time.perf_counter() - began) / len(poses)
-    tips = chain.forward(np.array(joints))
-    times = np.arange(0, len(poses) - 1, 0.002)
-    path = np.column_stack(
-        [np.interp(times, np.arange(len(poses)), axis) for axis in poses[:, :3, 3].T]
-    )
-    off_path, nearest = KDTree(path).query(tips[:, :3, 3])
-    moving = slice(50, 350)
-    return {
-        "step": micros,
-        "lag": 1e3 * PERIOD * np.abs(np.arange(len(poses)) - times[nearest])[moving].mean(),
-        "path": 1e3 * off_path.max(),
-        "turn": np.degrees(errors(tips, poses)[1].max()),
-    }
-
-
-def best_pink(chain: Chain, q: Array, poses: Array) -> tuple[str, dict[str, Any]]:
-    """Pink's least path error over its settings."""
-    runs = {
-        f"Pink, gain {gain:g}, damping {damping:g}": follow(
-            chain, pink_step(chain, q, gain, damping), poses
+def stream_cells(chain: Chain, home: Array, case: Case) -> str:
+    """The worst shake, share at the limit and lag over the hands, and the median step."""
+    runs = []
+    for seed in _SEEDS:
+        hand = Hand(chain.forward(home), seed)
+        targets = list(streams.receive(hand, case.stream, seed))
+        step = Tracker(chain, home, target_smoothing=case.smoothing).step
+        began = time.perf_counter()
+        joints = [step(target).q for target in targets]
+        micros = 1e6 * (time.perf_counter() - began) / len(targets)
+        q = np.array(joints)
+        runs.append(
+            (streams.shake(q), streams.share_at_limit(q), streams.lag(chain, q, hand), micros)
         )
-        for gain, damping in PINK_SETTINGS
-    }
-    return min(runs.items(), key=lambda run: run[1]["path"])
+    shake, at_limit, lag, _ = np.max(runs, axis=0)
+    return (
+        f"{shake:.2f} ({case.shake:g}) | {100 * at_limit:.1f} | "
+        f"{1e3 * lag:.0f} ({1e3 * case.lag:g}) | {np.median(runs, axis=0)[3]:.1f}"
+    )
+
+
+def still_hand(chain: Chain, q: list[float], smoothing: float) -> float:
+    """The furthest that any joint strays, in radians, under a noisy hand that holds still."""
+    moves = []
+    for seed in _SEEDS:
+        targets = streams.receive(Hand(chain.forward(q), seed, speed=0.0), CASES[3].stream, seed)
+        commands = streams.follow(Tracker(chain, q, target_smoothing=smoothing), targets)
+        moves.append(np.abs(commands - q).max())
+    return float(max(moves))
+
+
+def overshoot(rate: float, smoothing: float, anticipate: bool) -> float:
+    """Millimetres past the end of a straight 0.4 m stream that stops dead, at worst."""
+    worst = 0.0
+    for phase in np.linspace(0, 1, 5, endpoint=False):
+        sent = np.floor(np.arange(500) * PERIOD * rate + phase + 1e-9) / rate
+        targets = np.tile(UR5E.forward(UR5E_HOME), (len(sent), 1, 1))
+        targets[:, 1, 3] -= _STOP_SPEED * np.minimum(sent, 2.0)
+        tracker = Tracker(UR5E, UR5E_HOME, target_smoothing=smoothing, anticipate=anticipate)
+        tips = UR5E.forward(streams.follow(tracker, targets))
+        worst = max(worst, targets[-1, 1, 3] - tips[:, 1, 3].min())
+    return 1e3 * worst
+
+
+def beside_ruckig(chain: Chain, jerk: float, period: float) -> str:
+    """Our time over the least possible, for 40 moves of 0.5 rad and more; and the step's cost."""
+    ratios, ticks, seconds = [], 0, 0.0
+    for number, (start, end) in enumerate(zip(draw(chain, 40), draw(chain, 40, 1), strict=True)):
+        if number % 2:
+            end = start + (end - start) * min(0.5 / np.abs(end - start).max(), 1.0)
+        asked, best = ruckig.InputParameter(chain.dof), ruckig.Trajectory(chain.dof)
+        asked.current_position, asked.target_position = start, end
+        asked.max_velocity = chain.velocity_limits
+        asked.max_acceleration, asked.max_jerk = [ACCELERATION] * chain.dof, [jerk] * chain.dof
+        ruckig.Ruckig(chain.dof).calculate(asked, best)
+        step, count = Tracker(chain, start, period, ACCELERATION, max_jerk=jerk).step_joints, 1
+        began = time.perf_counter()
+        while step(end).status is TrackingStatus.TRACKING:
+            count += 1
+        seconds, ticks = seconds + time.perf_counter() - began, ticks + count
+        ratios.append(count * period / best.duration)
+    return f"{np.mean(ratios):.3f} | {max(ratios):.3f} | {1e6 * seconds / ticks:.1f}"
+
+
+def plot(path: Path) -> None:
+    """Three seconds of the second stream: the tip, and the elbow's velocity and acceleration."""
+    from matplotlib.figure import Figure
+
+    case, hand = CASES[1], Hand(UR5E.forward(UR5E_HOME), 0)
+    targets = streams.receive(hand, case.stream, 0)
+    commands, shown = streams.follow(Tracker(UR5E, UR5E_HOME), targets), slice(300, 600)
+    times = np.arange(len(targets)) * PERIOD
+    figure = Figure(figsize=(9, 6), dpi=90, layout="constrained")
+    tip, velocity, acceleration = figure.subplots(3, sharex=True)
+    tip.step(times[shown], 1e3 * targets[shown, 0, 3], where="post", label="targets as received")
+    tip.plot(times[shown], 1e3 * UR5E.forward(commands)[shown, 0, 3], label="commanded tip")
+    tip.set(ylabel="x, mm", title=f"A UR5e following a hand: {case.name}, 3 ms of jitter")
+    tip.legend()
+    for axes, order, label in ((velocity, 1, "rad/s"), (acceleration, 2, "rad/s²")):
+        axes.plot(times[shown], np.diff(commands, order, axis=0)[shown] / PERIOD**order)
+        axes.set_ylabel(f"joints, {label}")
+    acceleration.set(xlabel="seconds", ylim=(-ACCELERATION, ACCELERATION))
+    figure.savefig(path)
+
+
+def print_table(header: str, rows: list[str]) -> None:
+    """As Markdown."""
+    print(f"\n| {header} |\n{'|---' * (header.count('|') + 1)}|")
+    print(*(f"| {row} |" for row in rows), sep="\n")
 
 
 def main() -> None:
-    """Print a Markdown table."""
+    """Print Markdown tables."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--plot", type=Path, help="only draw a stream, into this file")
+    if path := parser.parse_args().plot:
+        plot(path)
+        return
     common.print_machine()
-    logging.disable(logging.WARNING)  # Pink logs each tick that it spends past a limit.
-    ur5e, panda, irb120 = map(Chain.from_urdf, ("ur5e", "panda", "irb120"))
-    motions = {
-        "panda, circle": (panda, *circle(panda, np.array([0, -0.3, 0, -2.2, 0, 1.9, 0.8]))),
-        "ur5e, circle": (ur5e, *circle(ur5e, np.array([0, -1.4, 1.6, -1.77, -1.57, 0]))),
+    print_table(
+        "Stream | Smoothing s | Arm | Shake rad/s² (wanted) | At the limit % | Lag ms (wanted) "
+        "| Step µs",
+        [
+            f"{case.name} | {case.smoothing:g} | {name} | {stream_cells(*arm, case)}"
+            for case in CASES
+            for name, arm in _ARMS.items()
+        ],
+    )
+    wrists = {
+        "ur5e": (UR5E, [0, -1.4, 1.6, -1.77, 0, 0]),
+        "irb120": (IRB120, [0, 0.3, 0.1, 0, 0, 0]),
     }
-    for miss in (0.05, 0.005, 0.0005):
-        line = past_the_wrist(irb120, np.array([0, 0.3, 0.1, 0, 0, 0]), 2, 1, miss)
-        motions[f"irb120, {1e3 * miss:g} mm past the wrist"] = (irb120, *line)
-    print("\n| Motion | Tracker | Step µs | Mean lag ms | Max path error mm | Max turn error ° |")
-    print("|---" * 6 + "|")
-    for motion, (chain, q, poses) in motions.items():
-        ours = follow(chain, our_step(chain, q), poses)
-        for name, run in (("ik_solver_ros", ours), best_pink(chain, q, poses)):
-            print(
-                "| {} | {} | {step:.1f} | {lag:.2f} | {path:.4f} | {turn:.3f} |".format(
-                    motion, name, **run
-                )
-            )
+    print_table(
+        "Still hand at a straight wrist | Furthest joint rad, smoothing 0.08 | With none",
+        [
+            f"{n} | {still_hand(*a, 0.08):.3f} | {still_hand(*a, 0.0):.3f}"
+            for n, a in wrists.items()
+        ],
+    )
+    print_table(
+        f"Dead stop from {_STOP_SPEED:g} m/s | Smoothing s | Overshoot mm | Without `anticipate`",
+        [
+            f"{rate} Hz | {smoothing:g} | {overshoot(rate, smoothing, True):.1f} "
+            f"| {overshoot(rate, smoothing, False):.1f}"
+            for rate, smoothing in ((100, 0), (60, 0), (30, 0), (10, 0), (60, 0.08), (90, 0.18))
+        ],
+    )
+    print_table(
+        "Joint moves | Jerk rad/s³ | Rate Hz | Mean time ÷ Ruckig's | Worst | Step µs",
+        [
+            f"{name} | {jerk} | {rate} | {beside_ruckig(chain, jerk, 1 / rate)}"
+            for name, (chain, _) in _ARMS.items()
+            for jerk, rate in ((10, 100), (500, 100), (5000, 1000))
+        ],
+    )
+    print_paths()
 
 
 if __name__ == "__main__":
