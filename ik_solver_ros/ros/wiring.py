@@ -55,7 +55,7 @@ class Wiring:
         )
         self._handle = None
         if values.interactive_marker:
-            self._handle = Handle(node, chain, self._targets.drag_to)
+            self._handle = Handle(node, chain, self._targets)
         self._services = KinematicsServices(node, chain, values, memory, frames, self._background)
         if values.moveit_group:
             self._serve_moveit(values.moveit_group, frames)

@@ -46,17 +46,26 @@ class Targets:
         node.create_service(SetBool, "~/enable", self._enable)
         self.drag_to = self._guarded(self._dragged)
 
+    def refuse(self, error: IKError) -> None:
+        """Say in the log and on the status why a target was not taken."""
+        refusal, now = f"target refused: {error}", time.monotonic()
+        if now - self._logged_at > (5.0 if refusal == self.refusal else 0.2):
+            self._logger.warning(refusal)
+            self._logged_at = now
+        self.refusal = refusal
+
+    def in_base(self, header: Header, pose: Array) -> Array:
+        """A message's (4, 4) pose in the base frame. Raises if its frame cannot be resolved."""
+        to_base = self._frames.to_base(header.frame_id, self._memory.positions, header.stamp)
+        return pose if to_base is None else as_pose(to_base @ pose, "the target")
+
     def _guarded(self, take: Callable[[Any], None]) -> Callable[[Any], None]:
         def callback(message: Any) -> None:
             try:
                 take(message)
                 self.refusal = ""
             except IKError as error:
-                refusal, now = f"target refused: {error}", time.monotonic()
-                if now - self._logged_at > (5.0 if refusal == self.refusal else 0.2):
-                    self._logger.warning(refusal)
-                    self._logged_at = now
-                self.refusal = refusal
+                self.refuse(error)
 
         return callback
 
@@ -72,9 +81,7 @@ class Targets:
         self._follow(self._chain.natural_kind, feedback.header, read_pose(feedback.pose))
 
     def _follow(self, kind: GoalKind, header: Header, pose: Array) -> None:
-        to_base = self._frames.to_base(header.frame_id, self._memory.positions, header.stamp)
-        frame = pose if to_base is None else as_pose(to_base @ pose, "the target")
-        self._control.follow(Goal(kind, frame, None), time.monotonic())
+        self._control.follow(Goal(kind, self.in_base(header, pose), None), time.monotonic())
 
     def _twist(self, message: TwistStamped) -> None:
         linear, angular = message.twist.linear, message.twist.angular

@@ -1,7 +1,6 @@
 """The marker that is dragged in RViz, served straight over visualization_msgs."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 from geometry_msgs.msg import Pose, Quaternion
@@ -18,6 +17,7 @@ from visualization_msgs.srv import GetInteractiveMarkers
 from ik_solver_ros.errors import InputError
 from ik_solver_ros.kernel.constants import Array, GoalKind
 from ik_solver_ros.model.chain import Chain
+from ik_solver_ros.ros.arm.targets import Targets
 from ik_solver_ros.ros.transport.messages import read_pose, write_pose
 from ik_solver_ros.solver.goals import Goal
 
@@ -34,10 +34,8 @@ class Handle:
     Its namespace is the node's name. Stamps stay zero, so that RViz answers in the base frame.
     """
 
-    def __init__(
-        self, node: Node, chain: Chain, drag_to: Callable[[InteractiveMarkerFeedback], None]
-    ) -> None:
-        self._chain, self._drag_to = chain, drag_to
+    def __init__(self, node: Node, chain: Chain, targets: Targets) -> None:
+        self._chain, self._drag_to = chain, targets.drag_to
         self._server_id = node.get_fully_qualified_name()
         self._sequence = 0
         self._pose: Array | None = None
