@@ -1,9 +1,10 @@
 """The marker that is dragged in RViz, served straight over visualization_msgs."""
 
 import math
+import time
 
 import numpy as np
-from geometry_msgs.msg import Pose, Quaternion
+from geometry_msgs.msg import Quaternion
 from rclpy.node import Node
 from visualization_msgs.msg import (
     InteractiveMarker,
@@ -14,10 +15,11 @@ from visualization_msgs.msg import (
 )
 from visualization_msgs.srv import GetInteractiveMarkers
 
-from ik_solver_ros.errors import InputError
+from ik_solver_ros.errors import IKError
 from ik_solver_ros.kernel.constants import Array, GoalKind
 from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.ros.arm.targets import Targets
+from ik_solver_ros.ros.display.grip import Grip
 from ik_solver_ros.ros.transport.messages import read_pose, write_pose
 from ik_solver_ros.solver.goals import Goal
 
@@ -25,7 +27,20 @@ _NAME = "target"
 _S = math.sqrt(0.5)
 # A control acts along its own x; these turn that onto each axis.
 _AXES = {"x": (0.0, 0.0, 0.0, 1.0), "y": (0.0, 0.0, _S, _S), "z": (0.0, _S, 0.0, _S)}
-_DRAGS = (InteractiveMarkerFeedback.POSE_UPDATE, InteractiveMarkerFeedback.MOUSE_UP)
+_EVENTS = (
+    InteractiveMarkerFeedback.MOUSE_DOWN,
+    InteractiveMarkerFeedback.POSE_UPDATE,
+    InteractiveMarkerFeedback.MOUSE_UP,
+)
+# The handle's size, in arm lengths: large enough to clear the tool.
+_SIZE = 0.25
+# A smaller change than this, in metres or radians, is sensor noise and waits for the heartbeat.
+_STILL = 1e-4
+# Seconds between updates at rest. RViz does not notice a quick restart until it gets one.
+_HEARTBEAT = 0.5
+# Seconds for which updates carry the whole marker, to outlast discovery. A client that missed the
+# marker would disconnect for good at the first bare pose.
+_INTRODUCTION = 5.0
 
 
 class Handle:
@@ -35,41 +50,57 @@ class Handle:
     """
 
     def __init__(self, node: Node, chain: Chain, targets: Targets) -> None:
-        self._chain, self._drag_to = chain, targets.drag_to
+        self._chain, self._targets = chain, targets
+        self._size = _SIZE * chain.length
+        self._grip = Grip(self._size)
         self._server_id = node.get_fully_qualified_name()
-        self._sequence = 0
+        # RViz ignores server_id, but fetches afresh at a gap: never continue a dead node's count.
+        # Microseconds still fit a web client's doubles.
+        self._sequence = time.time_ns() // 1000
         self._pose: Array | None = None
-        self._dragged = False
+        self._due = -math.inf
+        self._introduced_at = math.inf
         self._updates = node.create_publisher(InteractiveMarkerUpdate, "~/update", 100)
         node.create_subscription(InteractiveMarkerFeedback, "~/feedback", self._feedback, 100)
         node.create_service(GetInteractiveMarkers, "~/get_interactive_markers", self._fetch)
 
     def show(self, q: Array | None, target: Goal | None) -> None:
         """Call at the status rate, with the measured configuration if it is known."""
-        if q is None:
+        now = time.monotonic()
+        pose = self._pose if q is None else self._place(q, target)
+        if now < self._due and not self._moved(pose):
             return
-        pose = self._chain.forward(q)
-        if target is not None and target.kind is GoalKind.POSITION:
-            pose[:3, 3] = target.frame[:3, 3]
-        elif target is not None:
-            pose = target.frame
-        first = self._pose is None
-        # After a refused drag nothing has changed here, but RViz shows the marker elsewhere.
-        if self._pose is not None and not self._dragged and np.abs(pose - self._pose).max() < 1e-4:
-            return
-        self._pose, self._dragged = pose, False
+        self._pose, self._due = pose, now + _HEARTBEAT
         self._sequence += 1
         update = InteractiveMarkerUpdate(
             server_id=self._server_id, seq_num=self._sequence, type=InteractiveMarkerUpdate.UPDATE
         )
-        if first:
-            update.markers = [self._marker(pose)]
+        if pose is None:
+            update.erases = [_NAME]  # An earlier node's.
         else:
+            self._grip.shown(pose, now)
+            self._introduced_at = min(self._introduced_at, now)
+            # Unlike a pose, a marker takes effect in the middle of a drag.
+            if now - self._introduced_at < _INTRODUCTION and not self._grip.held(now):
+                update.markers = [self._marker(pose)]
             moved = InteractiveMarkerPose(name=_NAME)
             moved.header.frame_id = self._chain.base
             write_pose(moved.pose, pose)
             update.poses = [moved]
         self._updates.publish(update)
+
+    def _place(self, q: Array, target: Goal | None) -> Array:
+        if target is not None and target.kind is not GoalKind.POSITION:
+            return target.frame
+        pose = self._chain.forward(q)
+        if target is not None:
+            pose[:3, 3] = target.frame[:3, 3]
+        return pose
+
+    def _moved(self, pose: Array | None) -> bool:
+        if pose is None or self._pose is None:
+            return pose is not None
+        return bool(np.abs(pose - self._pose).max() >= _STILL)
 
     def _fetch(
         self, _: GetInteractiveMarkers.Request, response: GetInteractiveMarkers.Response
@@ -79,24 +110,19 @@ class Handle:
         return response
 
     def _feedback(self, feedback: InteractiveMarkerFeedback) -> None:
-        if feedback.marker_name != _NAME or feedback.event_type not in _DRAGS:
+        if feedback.marker_name != _NAME or feedback.event_type not in _EVENTS:
             return
-        # A click that moved nothing must not make an idle node take the arm.
-        if feedback.event_type == InteractiveMarkerFeedback.MOUSE_UP and self._is_at(feedback.pose):
-            return
-        self._drag_to(feedback)
-        self._dragged = True
-
-    def _is_at(self, pose: Pose) -> bool:
+        # RViz applies the last update at release, which undoes a click's shift or a refused drag.
+        self._due = -math.inf
         try:
-            return self._pose is not None and bool(
-                np.abs(read_pose(pose) - self._pose).max() < 1e-6
-            )
-        except InputError:
-            return False
+            pose = self._targets.in_base(feedback.header, read_pose(feedback.pose))
+            if self._grip.drags(feedback, pose, time.monotonic()):
+                self._targets.drag_to(feedback)
+        except IKError as error:
+            self._targets.refuse(error)
 
     def _marker(self, pose: Array) -> InteractiveMarker:
-        marker = InteractiveMarker(name=_NAME, scale=0.25 * self._chain.length)
+        marker = InteractiveMarker(name=_NAME, scale=self._size)
         marker.header.frame_id = self._chain.base
         write_pose(marker.pose, pose)
         modes = {
