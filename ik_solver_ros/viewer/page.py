@@ -1,13 +1,11 @@
 """The browser page: the robot, a target to drag, the ellipsoid and the status."""
 
 import contextlib
-import io
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import trimesh
-import viser
 
 from ik_solver_ros.control.status_colours import level_colour, target_colour
 from ik_solver_ros.errors import IKError
@@ -17,14 +15,8 @@ from ik_solver_ros.model.ellipsoid import ellipsoid
 from ik_solver_ros.model.frames import LinkFrames
 from ik_solver_ros.model.singularity import SingularityLevel
 from ik_solver_ros.poses import from_quaternion, quaternion_of
+from ik_solver_ros.viewer.server import HOST, PrivateServer
 from ik_solver_ros.viewer.shapes import Shape
-
-HOST = "127.0.0.1"
-
-
-class _PrivateServer(viser.ViserServer):  # type: ignore[misc]
-    def request_share_url(self, verbose: bool = True) -> None:
-        """Never open a public tunnel, whatever a page asks for."""
 
 
 class Page:
@@ -37,8 +29,7 @@ class Page:
         self, chain: Chain, shapes: dict[str, list[Shape]], port: int, drags: bool
     ) -> None:
         self._chain, self._frames = chain, LinkFrames(chain.robot, chain.base)
-        with contextlib.redirect_stdout(io.StringIO()):
-            self._server = server = _PrivateServer(HOST, port, label="ik_solver_ros", verbose=False)
+        self._server = server = PrivateServer(port)
         self.url = f"http://{HOST}:{server.get_port()}"
         server.gui.configure_theme(show_share_button=False, show_logo=False, control_width="large")
         size = chain.length
@@ -123,8 +114,7 @@ class Page:
 
     def close(self) -> None:
         """Stop serving."""
-        with contextlib.redirect_stdout(io.StringIO()):
-            self._server.stop()
+        self._server.close()
 
     def _add_link(self, index: int, shapes: list[Shape]) -> Any:
         scene = self._server.scene

@@ -1,9 +1,7 @@
 """The browser view in a real headless Chromium."""
 
 import io
-import os
 import re
-import shutil
 import signal
 import sys
 
@@ -25,27 +23,6 @@ from support.plant import Plant
 
 UR5E = Chain.from_urdf("ur5e")
 MIDDLE = np.array([500, 300])
-FLAGS = [
-    "--use-angle=swiftshader",
-    "--enable-unsafe-swiftshader",
-    "--disable-quic",
-    "--disable-background-networking",
-    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
-    found = (
-        shutil.which(name)
-        for name in (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
-    )
-    path = next(filter(None, found), None)
-    if path is None:
-        pytest.skip("no Chromium is on PATH; CHROMIUM can name one")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=path, args=FLAGS)
 
 
 def serve(ros, *arguments):
