@@ -30,7 +30,7 @@ ROS_WHEELS = [
     "ros-visualization-msgs~=5.5.1",
 ]
 PLOT = ["matplotlib"]
-VIEW = ["viser>=1.0", "trimesh", "pycollada"]
+VIEW = ["viser>=1.1.1", "trimesh", "pycollada"]
 COLCON = ["colcon-core", "colcon-ros", "colcon-python-setup-py", "colcon-bash"]
 PEERS = ["roboticstoolbox-python", "cartan-bindings", "optik-py", "pytracik", "eaik"]
 

@@ -34,15 +34,13 @@ def view(arguments: Namespace) -> int:
             print(f"Starting a simulated arm on localhost, with ROS_DOMAIN_ID={isolate()}.")
             cleanup.enter_context(running(node_command(_parameters(chain, arguments))))
         client = cleanup.enter_context(connect(arguments.attach or "ik_solver", 20.0))
-        client.watch_joints()
         chain = chain or chain_of(client)
         client.wait_for(lambda: client.status, "status")
 
         drawn, skeletons = shapes.link_shapes(chain.robot, [Path(p) for p in arguments.mesh_path])
         if skeletons:
             print(f"{skeletons} links have no mesh that could be found; --mesh-path may help.")
-        drags = relay.may_command(client, arguments.allow_hardware)
-        site = page.Page(chain, drawn, arguments.port, drags)
+        site = page.Page(chain, drawn, arguments.port)
         cleanup.callback(site.close)
         relay.serve(site, client, chain, arguments.allow_hardware)
     return 0

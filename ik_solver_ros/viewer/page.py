@@ -1,7 +1,5 @@
 """The browser page: the robot, a target to drag, the ellipsoid and the status."""
 
-import contextlib
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -14,9 +12,11 @@ from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.model.ellipsoid import ellipsoid
 from ik_solver_ros.model.frames import LinkFrames
 from ik_solver_ros.model.singularity import SingularityLevel
-from ik_solver_ros.poses import from_quaternion, quaternion_of
+from ik_solver_ros.tracking.state import TrackingStatus
 from ik_solver_ros.viewer.server import HOST, PrivateServer
 from ik_solver_ros.viewer.shapes import Shape
+from ik_solver_ros.viewer.target import Target, place
+from ik_solver_ros.viewer.witness import Sight
 
 
 class Page:
@@ -25,9 +25,7 @@ class Page:
     Text from the URDF goes only into text fields, which a browser never reads as markup.
     """
 
-    def __init__(
-        self, chain: Chain, shapes: dict[str, list[Shape]], port: int, drags: bool
-    ) -> None:
+    def __init__(self, chain: Chain, shapes: dict[str, list[Shape]], port: int) -> None:
         self._chain, self._frames = chain, LinkFrames(chain.robot, chain.base)
         self._server = server = PrivateServer(port)
         self.url = f"http://{HOST}:{server.get_port()}"
@@ -49,23 +47,18 @@ class Page:
             self._ball.faces,
             opacity=0.3,
             cast_shadow=False,
+            visible=False,
         )
-        self._handle = server.scene.add_transform_controls(
-            "/target", scale=0.25 * size, depth_test=False, visible=drags
-        )
-        self._dot = server.scene.add_icosphere("/target/dot", 0.015 * size, color=(0.5, 0.5, 0.5))
-        self._dragged: Array | None = None
-        self._drawn: dict[str, float] = {}
-        self._handle.on_update(self._on_drag)
+        self._drawn: dict[str, float] | None = None
 
         server.gui.add_text("Chain", f"{chain.base} → {chain.tip}", disabled=True)
-        if not drags:
-            server.gui.add_text("Mode", "watching only; see --allow-hardware", disabled=True)
+        self._mode = server.gui.add_text("Mode", "", disabled=True, visible=False)
         self._status = server.gui.add_text("Status", "", disabled=True, multiline=True)
+        self._pose = server.gui.add_text("Pose", "", disabled=True, multiline=True)
         self._error = server.gui.add_text("Error", "", disabled=True)
         self._singularity = server.gui.add_text("Singularity", "", disabled=True, multiline=True)
-        self._wants_return = False
-        server.gui.add_button("Target to tip", visible=drags).on_click(self._on_return)
+        self.target = Target(server, 0.25 * size)
+        self._dot = server.scene.add_icosphere("/target/dot", 0.015 * size, color=(0.5, 0.5, 0.5))
 
     def look_at(self, point: Array) -> None:
         """Where a browser's camera points at first."""
@@ -74,35 +67,35 @@ class Page:
         camera.position = tuple(point + self._chain.length * np.array([0.75, -1.25, 0.5]))
         camera.fov = 0.8
 
-    def take_drag(self) -> Array | None:
-        """The (4, 4) pose that the target was dragged to since the last call, if it was."""
-        dragged, self._dragged = self._dragged, None
-        return dragged
-
-    def show_arm(self, positions: Mapping[str, float], q: Array, follow_tip: bool) -> None:
-        """Draw every link, given all joints by name and the chain's own (dof,)."""
-        tip = self._chain.forward(q)
-        if self._wants_return:
-            self._dragged = tip
-        if follow_tip or self._wants_return:
-            _place(self._handle, tip)
-            self._wants_return = False
-        if positions == self._drawn:
+    def show_arm(self, sight: Sight) -> None:
+        """Draw the links whose poses are known, and hide the rest."""
+        self._pose.value = sight.remark
+        if sight.positions == self._drawn:
             return
-        self._drawn = dict(positions)
+        self._drawn = sight.positions
         with self._server.atomic():
             for link, frame in self._links.items():
-                with contextlib.suppress(IKError):  # A link behind a floating joint has no pose.
-                    _place(frame, self._frames.pose(link, positions))
-            pose, radii = ellipsoid(self._chain, q)
-            self._ellipsoid.vertices = (self._ball.vertices * radii).astype(np.float32)
-            _place(self._ellipsoid, pose)
+                try:
+                    place(frame, self._frames.pose(link, sight.positions))
+                    frame.visible = True
+                except IKError:  # A joint on the way to it is unknown, or floating.
+                    frame.visible = False
+            self._ellipsoid.visible = sight.q is not None
+            if sight.q is not None:
+                pose, radii = ellipsoid(self._chain, sight.q)
+                self._ellipsoid.vertices = (self._ball.vertices * radii).astype(np.float32)
+                place(self._ellipsoid, pose)
 
-    def show_status(self, status: Any, connected: bool) -> None:
-        """Show an ArmStatus message."""
+    def show_status(self, status: Any, may_command: bool) -> None:
+        """Show an ArmStatus message, or None if the node is silent."""
+        self._mode.value = "" if may_command else "watching only; see --allow-hardware"
+        self._mode.visible = not may_command
+        self._status.value = "the node has gone silent" if status is None else status.message
+        if status is None or status.state == TrackingStatus.WAITING:
+            self._error.value = self._singularity.value = ""
+            return
         report = status.singularity
         where = f"; {report.kind}: {', '.join(report.joints)}" if report.kind else ""
-        self._status.value = status.message if connected else "the node has gone silent"
         self._error.value = (
             f"{1e3 * status.position_error:.2f} mm, {np.degrees(status.orientation_error):.2f}°"
         )
@@ -118,26 +111,13 @@ class Page:
 
     def _add_link(self, index: int, shapes: list[Shape]) -> Any:
         scene = self._server.scene
-        frame = scene.add_frame(f"/link{index}", show_axes=False)
+        frame = scene.add_frame(f"/link{index}", show_axes=False, visible=False)
         for part, (mesh, colour) in enumerate(shapes):
             name = f"/link{index}/part{part}"
             scene.add_mesh_simple(
                 name, mesh.vertices, mesh.faces, color=_bytes(colour), flat_shading=True
             )
         return frame
-
-    async def _on_drag(self, _: object) -> None:
-        w, x, y, z = map(float, self._handle.wxyz)
-        with contextlib.suppress(IKError):
-            self._dragged = from_quaternion(list(map(float, self._handle.position)), (x, y, z, w))
-
-    def _on_return(self, _: object) -> None:
-        self._wants_return = True
-
-
-def _place(handle: Any, pose: Array) -> None:
-    x, y, z, w = quaternion_of(pose)
-    handle.position, handle.wxyz = pose[:3, 3], (w, x, y, z)
 
 
 def _bytes(colour: tuple[float, float, float]) -> tuple[int, ...]:

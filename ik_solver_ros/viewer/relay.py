@@ -1,47 +1,59 @@
 """Pass a node's state to the page, and the page's drags to the node."""
 
+import math
 import time
+from typing import Any
 
-from ik_solver_ros.control.joint_memory import JointMemory
-from ik_solver_ros.kernel.constants import GoalKind
+from ik_solver_ros.kernel.constants import Array, GoalKind
 from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.ros.client.blocking import Client
 from ik_solver_ros.tracking.state import TrackingStatus
 from ik_solver_ros.viewer.page import Page
+from ik_solver_ros.viewer.witness import Witness
 
 _FRAME_TIME = 1 / 30
 # After a drag, the handle is the user's for this many seconds.
 _HANDS_OFF = 1.0
-_SILENCE = 2.0
-
-
-def may_command(client: Client, allow_hardware: bool) -> bool:
-    """Whether the page may send this node targets."""
-    return bool(allow_hardware or client.status.output == "simulated")
+# Seconds to wait for the arm before giving out the address of an empty page: discovery can take 3.
+_PATIENCE = 5.0
+# In metres: the status returns a target unchanged, but for rounding.
+_SAME_TARGET = 1e-9
 
 
 def serve(site: Page, client: Client, chain: Chain, allow_hardware: bool) -> None:
     """Run until interrupted."""
-    memory, dragged_at, announced = JointMemory(chain), 0.0, False
+    witness, position_only = Witness(client, chain), chain.natural_kind is GoalKind.POSITION
+    sent: Array | None = None
+    sent_at, started_at, starts = -math.inf, time.monotonic(), client.starts
+    announced = aimed = False
     while True:
         client.spin(_FRAME_TIME)
-        now = time.monotonic()
-        connected = now - client.status_time < _SILENCE
+        now, sight, status = time.monotonic(), witness.look(), client.status
         # Asked each time, because a real arm's node may take the place of a simulated one.
-        if (
-            (pose := site.take_drag()) is not None
-            and connected
-            and may_command(client, allow_hardware)
-        ):
-            client.send_target(pose, chain.natural_kind is GoalKind.POSITION)
-            dragged_at = now
-        memory.merge(list(client.positions), list(client.positions.values()))
-        q = memory.configuration()
-        chasing = client.status.state in (TrackingStatus.TRACKING, TrackingStatus.BLOCKED)
-        follow_tip = not chasing and now - dragged_at > _HANDS_OFF
-        site.show_arm(memory.whole_robot(memory.positions), q, follow_tip or not announced)
-        site.show_status(client.status, connected)
-        if not announced and (not memory.missing() or client.status.output != "simulated"):
-            site.look_at(chain.forward(q)[:3, 3])
+        allowed = allow_hardware or status.output == "simulated"
+        restarted, starts = client.starts != starts, client.starts
+        if sight.tip is None or restarted or not allowed or not client.is_heard(position_only):
+            site.target.withdraw()
+        else:
+            follow_tip = now - sent_at > _HANDS_OFF and not _chases(status, sent)
+            if (pose := site.target.offer(sight.tip, follow_tip)) is not None:
+                client.send_target(pose, position_only)
+                sent, sent_at = pose, now
+        site.show_arm(sight)
+        site.show_status(status if witness.connected() else None, allowed)
+
+        if sight.tip is not None and not aimed:
+            site.look_at(sight.tip[:3, 3])
+            aimed = True
+        waiting = status.state == TrackingStatus.WAITING
+        if not announced and (aimed or waiting or now - started_at > _PATIENCE):
             print(f"Open {site.url} and drag the target. Ctrl-C stops.", flush=True)
             announced = True
+
+
+def _chases(status: Any, sent: Array | None) -> bool:
+    """Whether the arm is short of the page's own target, rather than of another client's."""
+    if sent is None or status.state not in (TrackingStatus.TRACKING, TrackingStatus.BLOCKED):
+        return False
+    point = status.target.position
+    return math.dist((point.x, point.y, point.z), sent[:3, 3]) < _SAME_TARGET

@@ -4,6 +4,7 @@ import io
 import re
 import signal
 import sys
+import threading
 
 import numpy as np
 import pytest
@@ -12,13 +13,17 @@ pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 pytest.importorskip("viser", reason="the view's dependencies are not installed")
 
 import trimesh
+from geometry_msgs.msg import PoseStamped
 from sensor_msgs.msg import JointState
 
 from ik_solver_ros import Chain
 from ik_solver_ros.msg import ArmStatus
+from ik_solver_ros.ros.transport.messages import read_pose
 from ik_solver_ros.viewer.shapes import link_shapes
 from support import robots
+from support.forward import Forward
 from support.graph import UR5E_HOME
+from support.oracle import errors
 from support.plant import Plant
 
 UR5E = Chain.from_urdf("ur5e")
@@ -33,11 +38,16 @@ def serve(ros, *arguments):
     return view, url
 
 
-def open_page(ros, browser, url):
+def stop(node):
+    node.process.send_signal(signal.SIGINT)
+    node.process.wait(60)
+
+
+def open_page(ros, browser, url, text="idle"):
     page = browser.new_page(viewport={"width": 1000, "height": 600})
     ros.callback(page.close)
     page.goto(url)
-    ros.until(lambda: any("idle" in text for text in fields(page)))
+    says(ros, page, text)
     return page
 
 
@@ -45,20 +55,64 @@ def fields(page):
     return page.eval_on_selector_all("input, textarea", "all => all.map(each => each.value)")
 
 
-def blue_arrow(page):
-    """From the middle of the page, where the handle is, down to the head of its z arrow."""
+def picture(page):
     from PIL import Image
 
-    picture = np.asarray(Image.open(io.BytesIO(page.screenshot())).convert("RGB"), int)
-    red, _, blue = picture[MIDDLE[1] : MIDDLE[1] + 200, MIDDLE[0]].T
+    return np.asarray(Image.open(io.BytesIO(page.screenshot())).convert("RGB"), int)
+
+
+def blue_arrow(page):
+    """From the middle of the page, where the handle is, down to the head of its z arrow."""
+    red, _, blue = picture(page)[MIDDLE[1] : MIDDLE[1] + 200, MIDDLE[0]].T
     below = np.flatnonzero((red < 90) & (blue > 200))
     return [0, below[-1] - 10] if len(below) and below[-1] > 70 else None
 
 
-def test_dragging_the_target_moves_the_arm(ros, browser):
+def arm_pixels(page):
+    """How much of the scene, clear of the panels, has any colour. The base link has none."""
+    return np.count_nonzero(np.ptp(picture(page)[220:, :550], axis=2) > 40)
+
+
+def says(ros, page, text):
+    ros.until(lambda: any(text in field for field in fields(page)), lambda: fields(page))
+
+
+def meanwhile(ros, action):
+    """Keep a Plant publishing during a slow call to the browser, or its states would go stale."""
+    done = threading.Event()
+    spinner = threading.Thread(target=ros.until, args=(done.is_set,))
+    spinner.start()
+    try:
+        return action()
+    finally:
+        done.set()
+        spinner.join()
+
+
+def test_h3_dragging_the_target_moves_the_arm_but_a_click_or_a_broken_drag_does_not(ros, browser):
     node, states = ros.simulate(), ros.listen(JointState, "joint_states")
-    page = open_page(ros, browser, serve(ros, "--attach", node.name)[1])
+    targets = ros.listen(PoseStamped, f"{node.name}/target_pose")
+    forward = ros.enter_context(Forward(int(serve(ros, "--attach", node.name)[1].split(":")[2])))
+    page = open_page(ros, browser, f"http://localhost:{forward.port}")
     arrow = np.array(ros.until(lambda: blue_arrow(page)), float)
+    page.mouse.move(*(MIDDLE + arrow), steps=2)
+    page.mouse.down()
+    page.mouse.move(*(MIDDLE + arrow + [0, 1]))
+    page.mouse.up()
+
+    page.mouse.down()
+    forward.cut()
+    ros.until(lambda: forward.connections)
+    says(ros, page, "idle")
+    page.mouse.move(*(MIDDLE + 1.6 * arrow), steps=2)
+    page.mouse.up()
+
+    # The page's messages stay in order, so nothing came before this one.
+    page.get_by_text("Target to tip").click()
+    ros.until(lambda: targets)
+    assert len(targets) == 1
+    np.testing.assert_allclose(read_pose(targets[0].pose), UR5E.forward(UR5E_HOME), atol=1e-9)
+
     page.mouse.move(*(MIDDLE + arrow), steps=2)
     page.mouse.down()
     page.mouse.move(*(MIDDLE + 1.6 * arrow), steps=4)
@@ -86,10 +140,68 @@ def test_a_real_arm_is_only_watched_and_names_are_plain_text(ros, browser):
     assert any("watching only" in text for text in fields(page))
     assert not page.get_by_text("Target to tip").is_visible()
     assert not plant.commands
+    page.close()  # Two pages draw at half the speed.
 
     page = open_page(ros, browser, serve(ros, "--attach", node.name, "--allow-hardware")[1])
-    page.get_by_text("Target to tip").click()
+    meanwhile(ros, page.get_by_text("Target to tip").click)
     ros.until(lambda: plant.commands)
+
+
+def test_h3_the_page_shows_and_sends_only_what_it_has_been_told(ros, browser):
+    """One page lives through it all, since pages are slow to open."""
+    shared = f"{ros.namespace}/joint_states"
+
+    def start(**parameters):
+        remaps = [f"joint_states:={shared}"]
+        parameters = {"urdf": "ur5e", "feedback_timeout": 60.0} | parameters
+        return ros.start(namespace="/left", remaps=remaps, **parameters)
+
+    def shows_nothing(reason):
+        says(ros, page, reason)
+        ros.until(lambda: not button.is_visible())
+        ros.until(lambda: arm_pixels(page) == 0)
+
+    def target_to_tip():
+        says(ros, page, f"from {shared}")
+        count = len(targets)
+        meanwhile(ros, button.click)
+        ros.until(lambda: len(targets) > count)
+        assert errors(read_pose(targets[-1].pose), UR5E.forward(plant.q))[0] < 0.01
+
+    node = start()
+    targets = ros.listen(PoseStamped, f"{node.name}/target_pose")
+    # Where the node would read if it were not remapped, another arm stands elsewhere.
+    decoy = ros.node.create_publisher(JointState, "left/joint_states", 10)
+    elsewhere = JointState(name=UR5E.joint_names, position=[0.5] * 6)
+    ros.node.create_timer(0.05, lambda: decoy.publish(elsewhere))
+    view, url = serve(ros, "--attach", node.name, "--allow-hardware")
+    page = open_page(ros, browser, url, "unknown: the node is waiting")
+    button = page.get_by_text("Target to tip")
+    assert not button.is_visible()
+    assert arm_pixels(page) == 0
+
+    plant = Plant(ros, UR5E.joint_names, UR5E_HOME, node="unconnected")
+    target_to_tip()
+    ros.until(lambda: meanwhile(ros, lambda: arm_pixels(page)) > 2000)
+
+    # The node would wait a minute, and meanwhile goes on publishing the old pose.
+    node.enable(False)
+    plant.silent = True
+    shows_nothing(f"unknown: nothing on {shared}")
+    plant.move_by_hand(np.add(UR5E_HOME, 0.3))
+    plant.silent = False
+    target_to_tip()
+
+    stop(node)
+    shows_nothing("unknown: the node is silent")
+    node = start(tip_link="wrist_3_link")
+    shows_nothing("another robot or chain")
+    stop(node)
+    plant.move_by_hand(UR5E_HOME)
+    start()
+    target_to_tip()
+    assert len(targets) == 3
+    assert "Traceback" not in view.log()
 
 
 def test_view_starts_its_own_arm_and_stops_cleanly(ros):

@@ -42,8 +42,10 @@ def other_site(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def page(browser):
-    return browser.new_page()
+def page(browser, port):
+    page = browser.new_page()
+    yield page
+    page.close()
 
 
 def opens(frame, host):

@@ -13,14 +13,14 @@ from rclpy.exceptions import NameValidationException
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
-from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 
 from ik_solver_ros.errors import IKError, InputError, NoAnswerError
 from ik_solver_ros.kernel.constants import Array
 from ik_solver_ros.msg import ArmStatus
+from ik_solver_ros.ros.client.joints import JointWatch
 from ik_solver_ros.ros.transport.messages import read_pose, write_pose
-from ik_solver_ros.ros.transport.qos import FEEDBACK, LATCHED
+from ik_solver_ros.ros.transport.qos import LATCHED
 from ik_solver_ros.srv import SolveIK
 
 _REFUSED = "target refused"
@@ -31,7 +31,8 @@ class Client:
 
     Attributes:
         status, pose: The latest ~/status, and the latest ~/current_pose as a (4, 4) matrix.
-        positions: The latest joint positions by name, after `watch_joints`.
+        status_time, pose_time: When they came, on the monotonic clock.
+        starts: How many starts of the node have been seen, since `description` was first called.
     """
 
     def __init__(self, node: Node, name: str, timeout: float) -> None:
@@ -40,9 +41,11 @@ class Client:
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(node)
         self.status: Any = None
-        self.status_time = 0.0
+        self.status_time = self.pose_time = -math.inf
         self.pose: Array | None = None
-        self.positions: dict[str, float] = {}
+        self.starts = 0
+        self._urdf = ""
+        self._descriptions: Any = None
         self._solve = node.create_client(SolveIK, f"{self.name}/solve_ik")
         self._pose_target = node.create_publisher(PoseStamped, f"{self.name}/target_pose", 1)
         self._point_target = node.create_publisher(PointStamped, f"{self.name}/target_point", 1)
@@ -72,18 +75,22 @@ class Client:
         return future.result()
 
     def description(self) -> str:
-        """The node's URDF."""
-        received: list[String] = []
-        self._node.create_subscription(
-            String, f"{self.name}/robot_description", received.append, LATCHED
-        )
-        self.wait_for(lambda: received, "robot description")
-        return str(received[0].data)
+        """The node's URDF; after a restart, the new node's."""
+        if self._descriptions is None:
+            self._descriptions = self._node.create_subscription(
+                String, f"{self.name}/robot_description", self._on_description, LATCHED
+            )
+        self.wait_for(lambda: self.starts, "robot description")
+        return self._urdf
 
-    def watch_joints(self) -> None:
-        """Keep `positions` current from the joint_states in the node's namespace."""
-        topic = f"{self.name.rpartition('/')[0]}/joint_states"
-        self._node.create_subscription(JointState, topic, self._on_joints, FEEDBACK)
+    def watch_joints(self) -> JointWatch:
+        """A listener for the node's joint states."""
+        return JointWatch(self._node, self.name)
+
+    def is_heard(self, position_only: bool) -> bool:
+        """Whether `send_target` would publish at once, rather than wait for a subscriber."""
+        publisher = self._point_target if position_only else self._pose_target
+        return bool(publisher.get_subscription_count())
 
     def send_target(self, pose: Array, position_only: bool, frame: str = "") -> None:
         """Publish a (4, 4) target, once."""
@@ -132,11 +139,13 @@ class Client:
         self.status, self.status_time = message, time.monotonic()
 
     def _on_pose(self, message: PoseStamped) -> None:
-        self.pose = read_pose(message.pose)
+        self.pose, self.pose_time = read_pose(message.pose), time.monotonic()
 
-    def _on_joints(self, message: JointState) -> None:
-        pairs = zip(message.name, message.position, strict=False)
-        self.positions.update((name, value) for name, value in pairs if math.isfinite(value))
+    def _on_description(self, message: String) -> None:
+        """A node publishes this once, so a second one makes all that was heard out of date."""
+        if self.starts:
+            self.status_time = self.pose_time = -math.inf
+        self._urdf, self.starts = str(message.data), self.starts + 1
 
 
 def ik_request(pose: Array, position_only: bool = False, frame: str = "") -> SolveIK.Request:

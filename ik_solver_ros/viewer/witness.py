@@ -1,0 +1,89 @@
+"""Work out what the view has really been told about the arm. Nothing is guessed or kept."""
+
+import math
+import time
+from collections import deque
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ik_solver_ros.errors import listed
+from ik_solver_ros.kernel.constants import Array
+from ik_solver_ros.model.chain import Chain
+from ik_solver_ros.ros.client.blocking import Client
+from ik_solver_ros.ros.display.press import gap
+from ik_solver_ros.tracking.state import TrackingStatus
+
+# Seconds after which a message is too old to show: two periods at the lowest status rate.
+_STALE = 2.0
+# Seconds between looks at the graph, which changes only when a node restarts.
+_LOOK_PERIOD = 0.5
+# The joints' tip and the node's are sampled at different times, so they may differ by this share of
+# the arm's length: a frame's travel at full speed.
+_AGREEMENT = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Sight:
+    """What is known now.
+
+    Attributes:
+        remark: Where that comes from, or what is missing.
+        tip: The node's own (4, 4) tip pose. Without it, nothing may be sent.
+        positions, q: With the tip, the known joints by name, and the chain's own (dof,).
+    """
+
+    remark: str
+    tip: Array | None = None
+    positions: dict[str, float] = field(default_factory=dict)
+    q: Array | None = None
+
+
+class Witness:
+    """Believes the node about its tip, and the joint states only while they bear that out."""
+
+    def __init__(self, client: Client, chain: Chain) -> None:
+        self._client, self._chain = client, chain
+        self._urdf = client.description()
+        self._joints = client.watch_joints()
+        self._looked_at = -math.inf
+        self._tips: deque[tuple[float, Array]] = deque()
+
+    def connected(self) -> bool:
+        """Whether the client's status is current."""
+        return time.monotonic() - self._client.status_time < _STALE
+
+    def look(self) -> Sight:
+        """Call once a frame."""
+        client, chain, now = self._client, self._chain, time.monotonic()
+        status = client.status
+        if not self.connected():
+            return Sight("unknown: the node is silent")
+        same_chain = (status.header.frame_id, status.tip_link) == (chain.base, chain.tip)
+        if not same_chain or client.description() != self._urdf:
+            return Sight("unknown: the node now has another robot or chain; restart the view")
+        if now - self._looked_at > _LOOK_PERIOD:
+            self._looked_at = now
+            self._joints.find(status.output == "simulated")
+        if status.state == TrackingStatus.WAITING:
+            return Sight("unknown: the node is waiting")
+        if client.pose is None or now - client.pose_time > _STALE:
+            return Sight(f"unknown: nothing on {client.name}/current_pose")
+        if not self._joints.topic:
+            return Sight("unknown: the graph does not show which joint states the node uses")
+        return self._with_joints(client.pose, now)
+
+    def _with_joints(self, tip: Array, now: float) -> Sight:
+        topic, names = self._joints.topic, self._chain.joint_names
+        positions = self._joints.positions(_STALE)
+        if missing := [name for name in names if name not in positions]:
+            return Sight(f"unknown: nothing on {topic} for {listed(missing)}")
+
+        q = np.array([positions[name] for name in names])
+        self._tips.append((now, self._chain.forward(q)))
+        while now - self._tips[0][0] > _STALE:
+            self._tips.popleft()
+        size = self._chain.length
+        if not any(gap(tip, seen, size) <= _AGREEMENT for _, seen in reversed(self._tips)):
+            return Sight(f"unknown: {topic} does not agree with the node's current_pose")
+        return Sight(f"from {topic}", tip, positions, q)
