@@ -29,9 +29,15 @@
     output: joint_state
     # Control rate, in Hz.
     rate: 100.0
-    # The controller's joint order, for position_array. Empty: base to tip.
+    # The joints of a command, in order; a gripper may be among them. Empty: the controller's, or
+    # else the chain's.
     # command_joints: [joint2, joint1]
-    # Seconds that joint_trajectory allows for each point.
+    # What joint_trajectory sends: the recent commands, stamped, or one unstamped point. One of
+    # window, point.
+    trajectory_format: window
+    # Seconds by which a window's tick may be late. It adds as much lag.
+    trajectory_buffer: 0.04
+    # Seconds that joint_trajectory allows for a single point.
     trajectory_horizon: 0.02
     # Where the simulated arm starts, base to tip. Empty: a regular pose.
     # initial_positions: [0.0, -1.6, 1.6, -1.57, -1.57, 0.0]
@@ -72,6 +78,8 @@
     # --- Live: moving.
     # Of each joint, in rad/s^2 or m/s^2.
     max_acceleration: 5.0
+    # Of each joint, in rad/s^3 or m/s^3. 0: no limit.
+    max_jerk: 0.0
     # The share of the velocity limits to use.
     speed_scale: 1.0
     # Of the tip, in m/s. 0: no limit.
@@ -82,6 +90,8 @@
     reconfigure: false
     # Move with a moving target; overshoots one that stops dead.
     anticipate: true
+    # Seconds, about the lag that it adds, for noisy targets. 0: off.
+    target_smoothing: 0.0
     # A redundant arm's second aim, while moving. One of limits, rest, none.
     tracking_null_space: limits
     # Seconds after a twist that jogging ends.
@@ -90,6 +100,8 @@
     feedback_timeout: 0.25
     # How far a joint may trail its command, in rad; a quarter of it in m for a slide.
     max_following_error: 0.4
+    # How far from its command a joint that does not move may stand, in the same units.
+    max_sag: 0.1
     # How near its command a joint must be measured to have arrived, in the same units.
     arrival_tolerance: 0.02
     # After a feedback fault, take no target until ~/enable.

@@ -20,7 +20,7 @@ arm_controller:
       - wrist_3_joint
     command_interfaces: [position]
     state_interfaces: [position, velocity]
-    # Not required, but without it every message restarts from the lagging measurement.
+    # Not required, but without it a move's first messages start from the lagging measurement.
     interpolate_from_desired_state: true
 
 /**/ik_solver:
@@ -33,7 +33,11 @@ arm_controller:
     # Slow, for a first run.
     speed_scale: 0.2
     max_acceleration: 2.0
+    # The controller's spline can double it; a Franka faults above 5,000.
+    max_jerk: 200.0
     max_linear_speed: 0.25
     max_angular_speed: 0.75
     max_following_error: 0.15
+    # An industrial arm hardly sags, so anything more means that it is not following.
+    max_sag: 0.05
     disable_on_fault: true

@@ -1,5 +1,6 @@
 """The colours by which RViz and the browser both show the arm's state."""
 
+from ik_solver_ros.control.status_report import REACHED_IN_POSITION
 from ik_solver_ros.model.singularity import SingularityLevel
 from ik_solver_ros.tracking.state import TrackingStatus
 
@@ -13,8 +14,8 @@ def level_colour(level: int) -> Colour:
     return (_GREEN, _AMBER, _RED)[SingularityLevel(level)]
 
 
-def target_colour(status: int) -> Colour:
-    """Green when reached, amber on the way, red otherwise."""
-    if status == TrackingStatus.REACHED:
+def target_colour(status: int, message: str) -> Colour:
+    """Green when reached, as far as the arm is built to; amber on the way; red otherwise."""
+    if status == TrackingStatus.REACHED or message.startswith(REACHED_IN_POSITION):
         return _GREEN
     return _AMBER if status == TrackingStatus.TRACKING else _RED

@@ -123,6 +123,20 @@ class Chain:
         orients = self.gauge(GoalKind.POSE).rank > self.gauge(GoalKind.POSITION).rank
         return GoalKind.POSE if orients else GoalKind.POSITION
 
+    @cached_property
+    def hand_joints(self) -> frozenset[str]:
+        """Internal: the moving joints that hang beyond the chain's last, such as fingers."""
+        robot = self.robot
+        last = [joint for joint, _ in robot.route(self.base, self.tip) if joint.moves][-1]
+        return frozenset(
+            name
+            for name in robot.couplings
+            if name not in self._names
+            and any(
+                joint is last for joint, _ in robot.route(robot.root, robot.joints[name].parent)
+            )
+        )
+
     def gauge(self, kind: GoalKind, tool: Array | None = None) -> Gauge:
         """Internal: the singularity gauge for a kind of goal and a (4, 4) tool."""
         kind = GoalKind.POSE if kind is GoalKind.BANDS else kind

@@ -3,17 +3,23 @@
 import time
 from dataclasses import replace
 
+from rclpy.clock import JumpThreshold
+from rclpy.duration import Duration
 from rclpy.node import Node
 from std_msgs.msg import String
 
 from ik_solver_ros.control.arm_control import ArmControl
 from ik_solver_ros.control.joint_memory import JointMemory
-from ik_solver_ros.control.status_report import make_report
+from ik_solver_ros.control.playback import ClockComparison
+from ik_solver_ros.control.schedule import Due
+from ik_solver_ros.control.status_report import Health, make_report
 from ik_solver_ros.errors import InputError
 from ik_solver_ros.model.chain import Chain
+from ik_solver_ros.ros.arm.feedback import Feedback
 from ik_solver_ros.ros.arm.real import RealArm
 from ik_solver_ros.ros.arm.simulated import SimulatedArm
 from ik_solver_ros.ros.arm.targets import Targets
+from ik_solver_ros.ros.arm.ticker import Ticker
 from ik_solver_ros.ros.display.handle import Handle
 from ik_solver_ros.ros.display.markers import Markers
 from ik_solver_ros.ros.display.status import StatusPublisher
@@ -27,27 +33,29 @@ from ik_solver_ros.ros.transport.qos import LATCHED
 from ik_solver_ros.tracking.state import TrackingStatus
 from ik_solver_ros.tracking.tracker import Tracker
 
-# After this many seconds beyond its period without a command, a real arm has come to a stop.
-_STALL = 0.2
-
 
 class Wiring:
     """Everything that exists once the robot is known."""
 
     def __init__(self, node: Node, chain: Chain, values: Parameters, mailbox: Mailbox) -> None:
-        self._node, self._chain, self._period = node, chain, 1.0 / values.rate
-        self._mailbox = mailbox
+        self._node, self._chain, self._mailbox = node, chain, mailbox
         self._memory = memory = JointMemory(chain)
-        self._simulated = values.output == "simulated"
-        self._arm = (SimulatedArm if self._simulated else RealArm)(
-            node, chain, values, memory, mailbox
-        )
         self._tracker = Tracker(
-            chain, memory.configuration(), self._period, **tracker_options(values)
+            chain, memory.configuration(), 1e-9 * values.period, **tracker_options(values)
         )
-        self._control = ArmControl(self._tracker, memory, control_settings(values))
+        self._control = control = ArmControl(self._tracker, memory, control_settings(values))
+        control.side.configure(tracker_options(values))
+        self._clocks = ClockComparison()
+        self._arm: SimulatedArm | RealArm | None = None
+        if values.output == "simulated":
+            self._arm = SimulatedArm(node, chain, values, memory, control, mailbox)
+        else:
+            Feedback(node, chain, memory, self._clocks, mailbox)
+            if values.output != "none":
+                self._arm = RealArm(node, chain, values, control, self._clocks)
 
-        frames, self._background = Frames(node, chain), Background(node)
+        self._frames = frames = Frames(node, chain)
+        self._background = Background(node)
         self._targets = Targets(node, chain, memory, frames, self._control, mailbox)
         self._status, self._markers = (
             StatusPublisher(node, chain, values.output),
@@ -62,55 +70,69 @@ class Wiring:
         node.create_publisher(String, "~/robot_description", LATCHED).publish(
             String(data=chain.robot.xml)
         )
-        self._last_tick = time.monotonic()
-        if values.output != "none":
-            node.create_timer(self._period, self._tick)
+        backward = JumpThreshold(min_forward=None, min_backward=Duration(nanoseconds=-1))
+        self._on_jump = node.get_clock().create_jump_callback(backward, post_callback=self._jumped)
+        self._ticker: Ticker | None = None
+        if self._arm is not None:
+            self._ticker = Ticker(node, values.period, values.buffer, self._run, self._clocks.clear)
 
     def configure(self, values: Parameters) -> None:
         """Use new parameters, or raise and keep the old."""
         self._services.configure(values)
         self._tracker.configure(**tracker_options(values))
+        self._control.side.configure(tracker_options(values))
         self._control.settings = control_settings(values)
 
     def report(self) -> None:
         """Publish the state. Call at the status rate."""
+        if self._arm and self._ticker:
+            self._ticker.follow_use_sim_time()
+            self._arm.prepare(self._ticker.clock_step)
         report = make_report(self._chain, self._memory, self._control)
-        silent = time.monotonic() - self._last_tick > 1.0 + 10.0 * self._period
-        if silent and self._on_simulated_time() and self._control.settings.drives:
+        if self._ticker and self._ticker.stands_still:
             message = "waiting for /clock to advance, since use_sim_time is set"
-            report = replace(report, status=TrackingStatus.WAITING, message=message)
-        if self._targets.refusal:
-            report = replace(report, message=f"{report.message}; {self._targets.refusal}")
+            report = replace(
+                report, status=TrackingStatus.WAITING, message=message, health=Health.WARNING
+            )
+        if self._arm:
+            report = report.remarking(self._arm.remark, Health.WARNING)
+        report = report.remarking(self._targets.refusal)
         self._status.publish(report, self._control.target)
         self._markers.publish(report, self._control.target)
         if self._handle is not None:
             self._handle.show(report.q, self._control.target)
 
     def stop(self, reason: str) -> None:
-        """Brake and drop the target."""
-        self._control.stop(reason)
+        """Brake and drop the target, after a fault of the node's own."""
+        self._control.stop(reason, fault=True)
 
     def shut_down(self) -> None:
         """Brake to rest, on the wall clock, since a simulated one may have stopped."""
         self._control.set_enabled(False)
-        due = self._last_tick
-        while self._control.commanding:
-            due = max(due + self._period, time.monotonic())
-            time.sleep(max(due - time.monotonic(), 0.0))
-            self._mailbox.deliver()  # No executor is running any more.
-            self._tick()
+        while self._ticker and self._control.commanding:
+            self._mailbox.deliver()
+            self._ticker.run_without_executor()
         self._background.close()
 
-    def _tick(self) -> None:
-        now = time.monotonic()
-        stalled = now - self._last_tick > self._period + _STALL
-        if stalled and not self._simulated and not self._on_simulated_time():
-            self._control.restart_from_rest()
-        self._last_tick = now
-        self._arm.tick(self._control.tick(now))
+    def _run(self, due: Due) -> None:
+        arm, control = self._arm, self._control
+        if arm is None or self._ticker is None:
+            return
+        arm.prepare(self._ticker.clock_step)
+        if due.stall and control.commanding and control.settings.watches_feedback:
+            self._node.get_logger().warning(
+                f"the node stalled for {due.stall:.2f} s; the arm starts again from rest"
+            )
+            control.restart_from_rest()
+        for tick in due.times:
+            arm.tick(control.tick(time.monotonic()) is not None, tick)
 
-    def _on_simulated_time(self) -> bool:
-        return bool(self._node.get_clock().ros_time_is_active)
+    def _jumped(self, _: object) -> None:
+        """A simulation's clock has gone back, or `use_sim_time` has been set."""
+        self._frames.forget_moving()
+        self._memory.history.clear()
+        self._clocks.clear()
+        self._control.note_clock_reset()
 
     def _serve_moveit(self, group: str, frames: Frames) -> None:
         try:

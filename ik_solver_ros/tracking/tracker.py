@@ -79,6 +79,7 @@ class Tracker:
         self._joints = JointEstimator(chain.mechanism, self.period)
         self._governor = Governor(chain.mechanism, self.period)
         self._prepared_for: object = None
+        self._restraint, self._restrained = math.inf, np.full(chain.dof, math.inf)
         self._given: dict[str, Any] = {
             "max_acceleration": max_acceleration,
             "reconfigure": reconfigure,
@@ -106,10 +107,16 @@ class Tracker:
         given = self._given | changes
         self._options = options = check_options(self.chain, given)
         self._given = given
-        self._governor.limit(options.velocity, options.acceleration, options.jerk)
+        self._limit()
         self._poses.configure(options.smoothing, options.anticipate)
         self._joints.configure(options.smoothing, options.anticipate)
         self._prepare_for(self._goal)
+
+    def restrain(self, speed: float, unit: Array) -> None:
+        """Internal: keep the joints below this speed times their units (dof,) too."""
+        if speed != self._restraint:
+            self._restraint, self._restrained = speed, speed * unit
+            self._limit()
 
     def reset(self, q: ArrayLike) -> None:
         """Put the arm at rest at `q` (dof,), with no target."""
@@ -198,6 +205,11 @@ class Tracker:
         return TrackerState(
             self._governor.q, velocity, _status(not jog.is_under_way(velocity), False)
         )
+
+    def _limit(self) -> None:
+        options = self._options
+        velocity = np.minimum(options.velocity, self._restrained)
+        self._governor.limit(velocity, options.acceleration, options.jerk)
 
     def _estimate(self, target: Target) -> None:
         self._joints.forget()

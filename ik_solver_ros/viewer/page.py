@@ -103,7 +103,7 @@ class Page:
             f"{SingularityLevel(report.level).name}, margin {report.margin:.2f}{where}"
         )
         self._ellipsoid.color = _bytes(level_colour(report.level))
-        self._dot.color = _bytes(target_colour(status.state))
+        self._dot.color = _bytes(target_colour(status.state, status.message))
 
     def close(self) -> None:
         """Stop serving."""

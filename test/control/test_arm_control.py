@@ -1,49 +1,16 @@
 """The node's decisions, tick by tick and without ROS."""
 
 import contextlib
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from ik_solver_ros import Chain, InputError, SingularityLevel, Tracker, TrackingStatus
-from ik_solver_ros.control.arm_control import ArmControl
-from ik_solver_ros.control.joint_memory import JointMemory
-from ik_solver_ros.control.settings import DEFAULTS
-from ik_solver_ros.control.status_report import make_report, settled_level
+from ik_solver_ros import InputError, SingularityLevel, TrackingStatus, make_pose
+from ik_solver_ros.control.status_colours import target_colour
+from ik_solver_ros.control.status_report import Health, settled_level
 from ik_solver_ros.solver.goals import as_goal
+from support.bench import HOME, Bench
 from support.limits import assert_within_limits
-
-HOME = np.array([0, -1.4, 1.6, -1.77, -1.57, 0])
-
-
-class Bench:
-    """An arm that obeys at once, and whose readings pass through `read`."""
-
-    def __init__(self, name="ur5e", q=HOME, locked=None, **parameters):
-        self.chain = Chain.from_urdf(name, locked=locked)
-        self.memory, self.q, self.now = JointMemory(self.chain), np.array(q, float), 0.0
-        self.control = ArmControl(
-            Tracker(self.chain, q), self.memory, replace(DEFAULTS, **parameters)
-        )
-        self.read = lambda q: q + 0.002
-
-    def run(self, ticks):
-        commands = []
-        for _ in range(ticks):
-            if self.read:
-                self.memory.merge(self.chain.joint_names, self.read(self.q).tolist())
-            self.now += 0.01
-            if command := self.control.tick(self.now):
-                self.q = command.q
-                commands.append(command.q)
-        return np.array(commands)
-
-    def go_to(self, q):
-        self.control.follow(as_goal(self.chain.forward(q)), self.now)
-
-    def report(self):
-        return make_report(self.chain, self.memory, self.control)
 
 
 def test_d2_a_bias_does_not_creep_in_a_minute():
@@ -145,7 +112,7 @@ def test_an_arm_moved_while_no_tick_ran_is_not_fetched_back(ticks):
 def test_an_arm_that_has_not_arrived_is_not_reported_as_reached():
     bench = Bench()
     bench.read = lambda _: HOME
-    bench.go_to(HOME + np.array([0.2, 0, 0, 0, 0, 0]))
+    bench.go_to(HOME + np.array([0.04, 0, 0, 0, 0, 0]))
     bench.run(300)
     assert bench.report().status is TrackingStatus.TRACKING
     assert "shoulder_pan_joint has not" in bench.report().message
@@ -163,3 +130,15 @@ def test_a_stream_of_targets_does_not_push_a_stuck_arm_again():
     bench.run(60)
     bench.go_to(HOME + 0.1)
     assert len(bench.run(5)) == 5
+
+
+def test_h5_an_arm_of_five_joints_reaches_the_position_and_says_what_it_lacks():
+    start = np.array([0, -0.6, 1.0, -0.4, 0])
+    bench = Bench("scorbot", start)
+    bench.control.follow(as_goal(make_pose((0, 0.08, 0)) @ bench.chain.forward(start)), 0.0)
+    bench.run(300)
+    report = bench.report()
+    assert report.message.startswith("reached the position; the orientation is 0.1")
+    assert report.message.endswith("only 5 of the 6 freedoms that a pose needs")
+    assert report.health is Health.OK
+    assert target_colour(report.status, report.message) == target_colour(TrackingStatus.REACHED, "")

@@ -50,9 +50,9 @@ class Graph(contextlib.ExitStack):
         self.executor.add_node(self.node)
         self._clients = {}
 
-    def start(self, wait=True, namespace="", remaps=(), **parameters):
+    def start(self, wait=True, namespace="", remaps=(), prefix=(), **parameters):
         remaps = [f"__ns:={self.namespace}{namespace}", *remaps]
-        return self.run(node_command(parameters, remaps), wait, namespace)
+        return self.run([*prefix, *node_command(parameters, remaps)], wait, namespace)
 
     def simulate(self, **parameters):
         usual = {"urdf": "ur5e", "initial_positions": UR5E_HOME, "output": "simulated"}
@@ -129,7 +129,8 @@ class Remote:
 
     def send(self, message, qos=10):
         """Publish once, on the target topic for the message's type."""
-        topic = f"{self.name}/target_{type(message).__name__.removesuffix('Stamped').lower()}"
+        kind = type(message).__name__.removesuffix("Stamped").replace("JointState", "joints")
+        topic = f"{self.name}/target_{kind.lower()}"
         if topic not in self._publishers:
             self._publishers[topic] = self.graph.publisher(type(message), topic, qos)
             # A best-effort reader drops what comes before it has matched; a round trip is later.

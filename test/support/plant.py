@@ -15,6 +15,7 @@ BIAS, NOISE, LAG, PERIOD = 0.002, 1e-4, 0.03, 0.01
 
 class Plant:
     def __init__(self, graph, names, q, output="joint_state", order=None, node="ik_solver"):
+        self.sag = 0.0
         self.names, self.q = names, np.array(q, dtype=float)
         self.order = order or names
         self.messages, self.commands = [], []
@@ -37,13 +38,14 @@ class Plant:
             named = zip(message.joint_names, message.points[-1].positions, strict=True)
         else:
             named = zip(self.order, message.data, strict=True)
-        self.setpoint = np.array(list(map(dict(named).get, self.names)))
+        held = self.q if self.setpoint is None else self.setpoint
+        self.setpoint = np.array(list(map(dict(named).get, self.names, held)))
         self.messages.append(message)
         self.commands.append(self.setpoint)
 
     def _tick(self):
         if self.setpoint is not None and not self.stuck:
-            self.q = self.q + (self.setpoint - self.q) * (1 - np.exp(-PERIOD / LAG))
+            self.q = self.q + (self.setpoint - self.sag - self.q) * (1 - np.exp(-PERIOD / LAG))
         if not self.silent:
             measured = self.q + BIAS + self._rng.uniform(-NOISE, NOISE, len(self.q))
             for message in self.readings(measured.tolist()):

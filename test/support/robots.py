@@ -12,6 +12,12 @@ from support.samples import read_manifest
 
 ROOT = Path(__file__).resolve().parents[2]
 
+# To add to a robot whose root is base_link.
+ODOM = (
+    '<link name="odom"/><joint name="drive" type="planar">'
+    '<parent link="odom"/><child link="base_link"/></joint>'
+)
+
 
 def words(values):
     return values if isinstance(values, str) else " ".join(repr(float(v)) for v in values)
@@ -63,6 +69,14 @@ def six_joint_arm(scale=1.0, **changes):
         for s, a in zip(steps, axes, strict=True)
     ]
     return [*joints, fixed((0.05 * scale, 0, 0))]
+
+
+def with_gripper():
+    """Six joints to l7, the finger j8 and its mimic other_j1, and a wheel."""
+    finger = {"kind": "prismatic", "limits": (0, 0.04), "speed": 0.1}
+    other = branch([joint(**finger, extra='<mimic joint="j8"/>')], "l7", "other_")
+    wheel = branch([joint("continuous")], prefix="wheel_")
+    return urdf(*six_joint_arm(), joint(**finger), extra=other + wheel)
 
 
 def two_arms():

@@ -1,89 +1,88 @@
-"""The ways of commanding a real arm."""
+"""The messages that command a real arm. `send` takes its tick's ROS time, in nanoseconds."""
 
-from collections.abc import Callable
-
-import numpy as np
-from rclpy.duration import Duration
 from rclpy.node import Node
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
-from ik_solver_ros.errors import InputError, listed, unknown_name
+from ik_solver_ros.control.playback import CommandWindow
 from ik_solver_ros.kernel.constants import Array
-from ik_solver_ros.model.chain import Chain
-from ik_solver_ros.ros.parameters.table import Parameters
-from ik_solver_ros.ros.transport.messages import doubles
+from ik_solver_ros.ros.transport.messages import doubles, write_time
 
-Send = Callable[[Array], None]
-
-
-def command_sender(node: Node, chain: Chain, values: Parameters) -> Send:
-    """A function that publishes a configuration (dof,) in the form that `output` names."""
-    names = list(values.command_joints) or chain.joint_names
-    order = _order(chain, names)
-    makers: dict[str, Callable[[Node, list[str], Parameters], Send]] = {
-        "joint_state": _joint_state,
-        "joint_trajectory": _joint_trajectory,
-        "position_array": _position_array,
-    }
-    publish = makers[values.output](node, names, values)
-
-    def send(q: Array) -> None:
-        # Controllers pass NaN on to the motors, or shut down on a wrong length.
-        if q.shape != (chain.dof,) or not np.isfinite(q).all():
-            raise RuntimeError(f"refusing to publish the command {q}")
-        publish(q[order])
-
-    return send
+# Ticks that are made up for go out together, and must not push one another out.
+_DEPTH = 10
 
 
-def _order(chain: Chain, names: list[str]) -> list[int]:
-    joints = chain.joint_names
-    for name in names:
-        if name not in joints:
-            raise unknown_name("joint in command_joints", name, joints)
-    if len(set(names)) != len(names):
-        raise InputError("command_joints names a joint more than once")
-    movable = (
-        name for name, low, high in zip(joints, chain.lower, chain.upper, strict=True) if low < high
-    )
-    if left_out := [name for name in movable if name not in names]:
-        raise InputError(f"command_joints leaves out {listed(left_out)}")
-    return [joints.index(name) for name in names]
+class JointStateCommand:
+    """Names and positions."""
+
+    def __init__(self, node: Node) -> None:
+        self.publisher = node.create_publisher(JointState, "~/joint_command", _DEPTH)
+        self._message = JointState()
+
+    def send(self, names: list[str], positions: Array, tick: int) -> None:
+        """Publish one command."""
+        message = self._message
+        write_time(message.header.stamp, tick)
+        message.name, message.position = names, doubles(positions)
+        self.publisher.publish(message)
 
 
-def _joint_state(node: Node, names: list[str], _: Parameters) -> Send:
-    publisher = node.create_publisher(JointState, "~/joint_command", 1)
-    message, clock = JointState(name=names), node.get_clock()
+class ArrayCommand:
+    """Positions alone."""
 
-    def send(q: Array) -> None:
-        message.header.stamp, message.position = clock.now().to_msg(), doubles(q)
-        publisher.publish(message)
+    def __init__(self, node: Node) -> None:
+        self.publisher = node.create_publisher(Float64MultiArray, "~/position_command", _DEPTH)
+        self._message = Float64MultiArray()
 
-    return send
-
-
-def _joint_trajectory(node: Node, names: list[str], values: Parameters) -> Send:
-    """One point with no velocity and a zero stamp, which the controller's defaults accept."""
-    publisher = node.create_publisher(JointTrajectory, "~/joint_trajectory", 1)
-    horizon = Duration(seconds=max(values.trajectory_horizon, 1.0 / values.rate))
-    point = JointTrajectoryPoint(time_from_start=horizon.to_msg())
-    message = JointTrajectory(joint_names=names, points=[point])
-
-    def send(q: Array) -> None:
-        point.positions = doubles(q)
-        publisher.publish(message)
-
-    return send
+    def send(self, names: list[str], positions: Array, tick: int) -> None:
+        """Publish one command."""
+        self._message.data = doubles(positions)
+        self.publisher.publish(self._message)
 
 
-def _position_array(node: Node, *_: object) -> Send:
-    publisher = node.create_publisher(Float64MultiArray, "~/position_command", 1)
-    message = Float64MultiArray()
+class TrajectoryCommand:
+    """A window of recent commands, or one point with a zero stamp, which needs no common clock.
 
-    def send(q: Array) -> None:
-        message.data = doubles(q)
-        publisher.publish(message)
+    Attributes:
+        windowed: Which of the two.
+        delay: Nanoseconds from a tick until the controller is to be at its command.
+    """
 
-    return send
+    def __init__(self, node: Node, period: int) -> None:
+        self.publisher = node.create_publisher(JointTrajectory, "~/joint_trajectory", _DEPTH)
+        self.windowed, self.delay = False, period
+        self._period, self._window = period, CommandWindow(period)
+        self._message = JointTrajectory()
+        self._point = JointTrajectoryPoint()
+        # Kept from message to message: making them anew would cost more than the rest of a tick.
+        self._points: list[JointTrajectoryPoint] = []
+
+    def send(self, names: list[str], positions: Array, tick: int) -> None:
+        """Publish one command."""
+        message = self._message
+        if names != message.joint_names:
+            message.joint_names, self._window = names, CommandWindow(self._period)
+        if self.windowed:
+            self._window.add(tick, positions, self.delay)
+            self._write_window()
+        else:
+            self._point.positions = doubles(positions)
+            write_time(self._point.time_from_start, self.delay)
+            write_time(message.header.stamp, 0)
+            message.points = [self._point]
+        self.publisher.publish(message)
+
+    def _write_window(self) -> None:
+        window = self._window.points
+        self._points += [JointTrajectoryPoint() for _ in range(len(window) - len(self._points))]
+        # A stamp of zero would mean "now", and a simulation's clock starts there.
+        start = max(window[0].time, 1)
+        for point, source in zip(self._points, window, strict=False):
+            point.positions, point.velocities = (
+                doubles(source.positions),
+                doubles(source.velocities),
+            )
+            write_time(point.time_from_start, max(source.time - start, 0))
+        write_time(self._message.header.stamp, start)
+        self._message.points = self._points[: len(window)]

@@ -1,35 +1,126 @@
 """A real arm behind the control loop."""
 
+import numpy as np
 from rclpy.node import Node
-from sensor_msgs.msg import JointState
 
-from ik_solver_ros.control.joint_memory import JointMemory
-from ik_solver_ros.errors import InputError
+from ik_solver_ros.control import controller_fit
+from ik_solver_ros.control.arm_control import ArmControl
+from ik_solver_ros.control.playback import ClockComparison
+from ik_solver_ros.errors import IKError
 from ik_solver_ros.model.chain import Chain
-from ik_solver_ros.ros.arm.commands import command_sender
+from ik_solver_ros.ros.arm.commands import ArrayCommand, JointStateCommand, TrajectoryCommand
+from ik_solver_ros.ros.arm.controllers import Controllers
+from ik_solver_ros.ros.parameters.builders import output_of
 from ik_solver_ros.ros.parameters.table import Parameters
-from ik_solver_ros.ros.transport.mailbox import Mailbox
-from ik_solver_ros.ros.transport.qos import FEEDBACK
-from ik_solver_ros.tracking.state import TrackerState
 
 
 class RealArm:
-    """Reads joint_states and, unless `output` is none, sends commands."""
+    """Sends the commands in the form, and with the joints, that its controller takes.
+
+    Attributes:
+        remark: What is wrong with the set-up but does not stop the arm; usually empty.
+    """
 
     def __init__(
-        self, node: Node, chain: Chain, values: Parameters, memory: JointMemory, mailbox: Mailbox
+        self,
+        node: Node,
+        chain: Chain,
+        values: Parameters,
+        control: ArmControl,
+        clocks: ClockComparison,
     ) -> None:
-        self._memory, self._logger = memory, node.get_logger()
-        self._send = None if values.output == "none" else command_sender(node, chain, values)
-        mailbox.subscribe(JointState, "joint_states", self._read, FEEDBACK)
+        self._logger, self._chain, self._values = node.get_logger(), chain, values
+        self._control, self._clocks, self._output = control, clocks, output_of(values)
+        self._command: JointStateCommand | ArrayCommand | TrajectoryCommand
+        if values.output == "joint_trajectory":
+            self._command = TrajectoryCommand(node, values.period)
+        else:
+            self._command = (
+                ArrayCommand if values.output == "position_array" else JointStateCommand
+            )(node)
+        self._controllers = Controllers(
+            node, self._command.publisher, values.output != "joint_state"
+        )
+        self._adopt(controller_fit.own_joints(chain, self._output))
+        self._misfit, self._must_refit = "", False
+        self._advised: set[str] = set()
+        self.remark = ""
 
-    def tick(self, command: TrackerState | None) -> None:
-        """Send the command, if there is one."""
-        if command is not None and self._send is not None:
-            self._send(command.q)
+    def prepare(self, clock_step: int) -> None:
+        """Before ticks and reports. `clock_step` is a simulated clock's, in ns, or zero."""
+        control, controllers = self._control, self._controllers
+        self._must_refit |= controllers.refresh()
+        if self._must_refit:
+            self._refit()
+        problem, awaited = controllers.absent or self._misfit, controllers.awaited
+        if problem and control.commanding and not control.faulted:
+            control.stop(problem, fault=True)
+        control.unready = problem
+        if awaited and control.has_orders and not problem:
+            control.unready = f"the parameters of {awaited} are being read"
+        if isinstance(self._command, TrajectoryCommand):
+            self._choose_message(self._command, clock_step)
 
-    def _read(self, message: JointState) -> None:
+    def tick(self, commanded: bool, time: int) -> None:
+        """Send the control's command, if it has one, for a tick at this ROS time in nanoseconds."""
+        if not commanded or self._may_be_misread():
+            return
+        commands = self._control.commands
+        positions = np.array([m.multiplier * commands[m.leader] + m.offset for m in self._sources])
+        # Controllers pass NaN on to the motors.
+        if not np.isfinite(positions).all():
+            raise RuntimeError(f"refusing to publish the command {positions}")
+        self._command.send(self._names, positions, time)
+
+    def _may_be_misread(self) -> bool:
+        """An array has no names, so a controller that differs would misread even a stop."""
+        unchecked = self._controllers.awaited and not self._control.is_moving
+        differs = self._misfit or self._must_refit
+        return isinstance(self._command, ArrayCommand) and bool(unchecked or differs)
+
+    def _refit(self) -> None:
+        known = self._controllers.known
         try:
-            self._memory.merge(message.name, message.position)
-        except InputError as error:
-            self._logger.warning(f"ignored: {error}", throttle_duration_sec=5.0)
+            names = controller_fit.fit(self._chain, self._output, known)
+            if names != self._names and self._control.commanding:
+                if not self._control.faulted:
+                    self._control.stop("the controller's joints have changed", fault=True)
+                return
+            if names != self._names:
+                self._adopt(names)
+                self._logger.info(f"commanding {', '.join(names)}")
+            self._misfit = ""
+        except IKError as error:
+            self._misfit = str(error)
+        self._must_refit = False
+        for controller, parameters in known.items():
+            for note in controller_fit.advice(self._chain, self._output, controller, parameters):
+                if note not in self._advised:
+                    self._advised.add(note)
+                    self._logger.warning(note)
+
+    def _adopt(self, names: list[str]) -> None:
+        self._control.side.hold(controller_fit.side_joints(self._chain, names))
+        self._names, self._sources = names, [self._chain.robot.couplings[name] for name in names]
+
+    def _choose_message(self, command: TrajectoryCommand, clock_step: int) -> None:
+        values = self._values
+        lead = self._clocks.disagreement(values.buffer // 2 + clock_step) if values.buffer else 0.0
+        remark = ""
+        if lead:
+            remark = (
+                f"the clock of joint_states is {abs(lead):.2g} s "
+                f"{'ahead of' if lead > 0 else 'behind'} this node's, so single points are sent, "
+                "which are less smooth: synchronise the hosts, and check use_sim_time"
+            )
+            if not self.remark:
+                self._logger.warning(remark)
+        self.remark = remark
+        if self._control.commanding:
+            # The delay stays, so that the arm does not leap ahead by it.
+            command.windowed = command.windowed and not lead
+        elif values.buffer and not lead:
+            command.windowed, command.delay = True, max(values.period, clock_step) + values.buffer
+        else:
+            command.windowed = False
+            command.delay = max(round(1e9 * values.trajectory_horizon), values.period)

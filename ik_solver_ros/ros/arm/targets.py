@@ -5,8 +5,10 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+from builtin_interfaces.msg import Time
 from geometry_msgs.msg import PointStamped, PoseStamped, TwistStamped
 from rclpy.node import Node
+from sensor_msgs.msg import JointState
 from std_msgs.msg import Header
 from std_srvs.srv import SetBool
 
@@ -19,9 +21,12 @@ from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.poses import as_pose, from_quaternion
 from ik_solver_ros.ros.transport.frames import Frames
 from ik_solver_ros.ros.transport.mailbox import Mailbox
-from ik_solver_ros.ros.transport.messages import IDENTITY, read_pose
-from ik_solver_ros.ros.transport.qos import LATEST
+from ik_solver_ros.ros.transport.messages import IDENTITY, read_pose, read_time
+from ik_solver_ros.ros.transport.qos import FEEDBACK, LATEST
 from ik_solver_ros.solver.goals import Goal
+
+# Nanoseconds. A stamp this young says "now": no camera delivers so soon.
+_PRESENT = 25_000_000
 
 
 class Targets:
@@ -36,13 +41,15 @@ class Targets:
         control: ArmControl,
         mailbox: Mailbox,
     ) -> None:
-        self._logger, self._chain = node.get_logger(), chain
+        self._logger, self._clock, self._chain = node.get_logger(), node.get_clock(), chain
         self._memory, self._frames, self._control = memory, frames, control
         self.refusal = ""
         self._logged_at = -math.inf
         mailbox.subscribe(PoseStamped, "~/target_pose", self._guarded(self._pose), LATEST)
         mailbox.subscribe(PointStamped, "~/target_point", self._guarded(self._point), LATEST)
         mailbox.subscribe(TwistStamped, "~/target_twist", self._guarded(self._twist), LATEST)
+        # Deep, since one message may be for the arm and the next for its gripper.
+        mailbox.subscribe(JointState, "~/target_joints", self._guarded(self._joints), FEEDBACK)
         node.create_service(SetBool, "~/enable", self._enable)
         self.drag_to = self._guarded(self._dragged)
 
@@ -56,8 +63,16 @@ class Targets:
 
     def in_base(self, header: Header, pose: Array) -> Array:
         """A message's (4, 4) pose in the base frame. Raises if its frame cannot be resolved."""
-        to_base = self._frames.to_base(header.frame_id, self._memory.positions, header.stamp)
+        to_base = self._to_base(header.frame_id, header.stamp)
         return pose if to_base is None else as_pose(to_base @ pose, "the target")
+
+    def _to_base(self, frame_id: str, stamp: Time | None = None) -> Array | None:
+        if frame_id in ("", self._chain.base):
+            return None
+        then = 0 if stamp is None else read_time(stamp)
+        present = not then or self._clock.now().nanoseconds - then < _PRESENT
+        positions = self._control.frame_positions(None if present else 1e-9 * then)
+        return self._frames.to_base(frame_id, positions, stamp)
 
     def _guarded(self, take: Callable[[Any], None]) -> Callable[[Any], None]:
         def callback(message: Any) -> None:
@@ -92,10 +107,14 @@ class Targets:
         frame = "tip"
         if message.header.frame_id != self._chain.tip:
             frame = "base"
-            to_base = self._frames.to_base(message.header.frame_id, self._memory.positions)
+            to_base = self._to_base(message.header.frame_id)
             if to_base is not None:
                 twist = (twist.reshape(2, 3) @ to_base[:3, :3].T).ravel()
         self._control.jog(twist, frame, time.monotonic())
+
+    def _joints(self, message: JointState) -> None:
+        named = self._memory.named(message.name, message.position, "the joint target")
+        self._control.move_joints(named, time.monotonic())
 
     def _enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
         self._control.set_enabled(request.data)

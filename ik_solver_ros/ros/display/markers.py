@@ -32,7 +32,9 @@ class Markers:
         shape = self._sphere("ellipsoid", pose, radii, level_colour(report.singularity.level), 0.35)
         frame = np.eye(4) if target is None else target.frame
         size = np.full(3, 0.025 * self._chain.length)
-        goal = self._sphere("target", frame, size, target_colour(report.status), 1.0)
+        goal = self._sphere(
+            "target", frame, size, target_colour(report.status, report.message), 1.0
+        )
         goal.action = Marker.DELETE if target is None else Marker.ADD
         self._publisher.publish(MarkerArray(markers=[goal, shape]))
 

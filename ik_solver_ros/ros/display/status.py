@@ -7,7 +7,7 @@ from geometry_msgs.msg import PoseStamped
 from rclpy.node import Node
 from std_msgs.msg import Header
 
-from ik_solver_ros.control.status_report import Report, settled_level
+from ik_solver_ros.control.status_report import Health, Report, settled_level
 from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.model.singularity import Singularity, SingularityLevel
 from ik_solver_ros.msg import ArmStatus
@@ -17,7 +17,6 @@ from ik_solver_ros.tracking.state import TrackingStatus
 
 _DIAGNOSTICS_PERIOD = 1.0
 _DIAGNOSTIC_LEVELS = (DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR)
-_TROUBLE = (TrackingStatus.WAITING, TrackingStatus.BLOCKED, TrackingStatus.STOPPED)
 
 
 class StatusPublisher:
@@ -29,7 +28,7 @@ class StatusPublisher:
         self._pose = node.create_publisher(PoseStamped, "~/current_pose", 10)
         self._diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._level = SingularityLevel.OK
-        self._last_status: TrackingStatus | None = None
+        self._last = TrackingStatus.IDLE, Health.OK
         self._diagnostics_due = 0.0
 
     def publish(self, report: Report, target: Goal | None) -> None:
@@ -61,10 +60,11 @@ class StatusPublisher:
             self._diagnostics.publish(DiagnosticArray(header=header, status=self._tasks(report)))
 
     def _log_status(self, report: Report) -> bool:
-        before, self._last_status = self._last_status, report.status
-        if report.status is before or not (report.status in _TROUBLE or before in _TROUBLE):
+        before, self._last = self._last, (report.status, report.health)
+        if self._last == before or not (report.health or before[1]):
             return False
-        if report.status in _TROUBLE and self._output != "none":
+        # A standing remark is logged where it arises, and not with every move.
+        if report.health and report.status not in (TrackingStatus.TRACKING, TrackingStatus.REACHED):
             self._node.get_logger().warning(report.message)
         return True
 
@@ -80,11 +80,10 @@ class StatusPublisher:
         return True
 
     def _tasks(self, report: Report) -> list[DiagnosticStatus]:
-        unneeded = report.status is TrackingStatus.WAITING and self._output == "none"
         tasks = [
             self._task(
                 "motion",
-                int(report.status in _TROUBLE and not unneeded),
+                report.health,
                 report.message,
                 state=report.status.name,
                 position_error=report.position_error,
@@ -95,7 +94,8 @@ class StatusPublisher:
             tasks.append(
                 self._task(
                     "singularity",
-                    self._level,
+                    # Arms are parked at singularities, and this one can leave them.
+                    Health(self._level is not SingularityLevel.OK),
                     f"{self._level.name}: {singularity.describe()}",
                     margin=singularity.margin,
                     condition_number=singularity.condition_number,
@@ -106,9 +106,9 @@ class StatusPublisher:
             )
         return tasks
 
-    def _task(self, name: str, severity: int, message: str, **values: object) -> DiagnosticStatus:
+    def _task(self, name: str, health: Health, message: str, **values: object) -> DiagnosticStatus:
         return DiagnosticStatus(
-            level=_DIAGNOSTIC_LEVELS[severity],
+            level=_DIAGNOSTIC_LEVELS[health],
             name=f"{self._node.get_fully_qualified_name().lstrip('/')}: {name}",
             message=message,
             hardware_id=self._chain.robot.name or self._chain.tip,

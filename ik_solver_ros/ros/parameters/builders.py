@@ -3,6 +3,7 @@
 from typing import Any
 
 from ik_solver_ros.checks import as_joint_values, as_xacro_args
+from ik_solver_ros.control.controller_fit import Output
 from ik_solver_ros.control.settings import ControlSettings
 from ik_solver_ros.errors import InputError
 from ik_solver_ros.kernel.constants import Array
@@ -57,6 +58,8 @@ def tracker_options(values: Parameters) -> dict[str, Any]:
     """The arguments for `Tracker` and `Tracker.configure`."""
     return {
         "max_acceleration": values.max_acceleration,
+        "max_jerk": values.max_jerk or None,
+        "target_smoothing": values.target_smoothing,
         "reconfigure": values.reconfigure,
         "speed_scale": values.speed_scale,
         "max_linear_speed": values.max_linear_speed or None,
@@ -74,12 +77,20 @@ def control_settings(values: Parameters) -> ControlSettings:
     return ControlSettings(
         drives=values.output != "none",
         watches_feedback=values.output != "simulated",
+        position_tolerance=values.position_tolerance,
         jog_timeout=values.jog_timeout,
         feedback_timeout=values.feedback_timeout,
         max_following_error=values.max_following_error,
+        max_sag=values.max_sag,
         arrival_tolerance=values.arrival_tolerance,
         disable_on_fault=values.disable_on_fault,
     )
+
+
+def output_of(values: Parameters) -> Output:
+    """What a controller has to fit."""
+    single_point = values.output == "joint_trajectory" and not values.buffer
+    return Output(values.output, values.command_joints, values.rate, single_point)
 
 
 def initial_positions(chain: Chain, values: Parameters) -> Array:

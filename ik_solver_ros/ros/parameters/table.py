@@ -48,10 +48,23 @@ class Parameters:
     output: str = _fixed("joint_state", "How the arm is commanded.", choices=OUTPUTS)
     rate: float = _fixed(100.0, "Control rate, in Hz.", limits=(1.0, 2000.0))
     command_joints: Sequence[str] = _fixed(
-        (), "The controller's joint order, for position_array. Empty: base to tip.", items=str
+        (),
+        "The joints of a command, in order; a gripper may be among them. "
+        "Empty: the controller's, or else the chain's.",
+        items=str,
+    )
+    trajectory_format: str = _fixed(
+        "window",
+        "What joint_trajectory sends: the recent commands, stamped, or one unstamped point.",
+        choices=("window", "point"),
+    )
+    trajectory_buffer: float = _fixed(
+        0.04,
+        "Seconds by which a window's tick may be late. It adds as much lag.",
+        limits=(0.005, 0.2),
     )
     trajectory_horizon: float = _fixed(
-        0.02, "Seconds that joint_trajectory allows for each point.", limits=(0.001, 1.0)
+        0.02, "Seconds that joint_trajectory allows for a single point.", limits=(0.001, 1.0)
     )
     initial_positions: Sequence[float] = _fixed(
         (), "Where the simulated arm starts, base to tip. Empty: a regular pose.", items=float
@@ -87,6 +100,9 @@ class Parameters:
     )
 
     max_acceleration: float = _live(5.0, "Of each joint, in rad/s^2 or m/s^2.", limits=(0.01, 1e3))
+    max_jerk: float = _live(
+        0.0, "Of each joint, in rad/s^3 or m/s^3. 0: no limit.", limits=(0.0, 1e6)
+    )
     speed_scale: float = _live(1.0, "The share of the velocity limits to use.", limits=(0.001, 1.0))
     max_linear_speed: float = _live(0.0, "Of the tip, in m/s. 0: no limit.", limits=(0.0, 100.0))
     max_angular_speed: float = _live(0.0, "Of the tip, in rad/s. 0: no limit.", limits=(0.0, 100.0))
@@ -94,6 +110,9 @@ class Parameters:
         False, "Swing to another solution when blocked. Nothing checks for collisions."
     )
     anticipate: bool = _live(True, "Move with a moving target; overshoots one that stops dead.")
+    target_smoothing: float = _live(
+        0.0, "Seconds, about the lag that it adds, for noisy targets. 0: off.", limits=(0.0, 5.0)
+    )
     tracking_null_space: str = _live(
         "limits", "A redundant arm's second aim, while moving.", choices=("limits", "rest", "none")
     )
@@ -110,6 +129,11 @@ class Parameters:
         "How far a joint may trail its command, in rad; a quarter of it in m for a slide.",
         limits=(0.001, 100.0),
     )
+    max_sag: float = _live(
+        CONTROL.max_sag,
+        "How far from its command a joint that does not move may stand, in the same units.",
+        limits=(0.01, 100.0),
+    )
     arrival_tolerance: float = _live(
         CONTROL.arrival_tolerance,
         "How near its command a joint must be measured to have arrived, in the same units.",
@@ -118,6 +142,17 @@ class Parameters:
     disable_on_fault: bool = _live(
         CONTROL.disable_on_fault, "After a feedback fault, take no target until ~/enable."
     )
+
+    @property
+    def period(self) -> int:
+        """Of a control tick, in nanoseconds."""
+        return round(1e9 / self.rate)
+
+    @property
+    def buffer(self) -> int:
+        """`trajectory_buffer` in nanoseconds, or zero where no window is sent."""
+        windowed = self.output == "joint_trajectory" and self.trajectory_format == "window"
+        return round(1e9 * self.trajectory_buffer) if windowed else 0
 
 
 SPECS: dict[str, Spec] = {entry.name: entry.metadata["spec"] for entry in fields(Parameters)}

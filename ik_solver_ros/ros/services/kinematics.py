@@ -16,7 +16,12 @@ from ik_solver_ros.ros.parameters.table import Parameters
 from ik_solver_ros.ros.services.background import Background
 from ik_solver_ros.ros.services.requests import goal_of, with_options
 from ik_solver_ros.ros.transport.frames import Frames
-from ik_solver_ros.ros.transport.messages import write_joints, write_pose, write_singularity
+from ik_solver_ros.ros.transport.messages import (
+    read_time,
+    write_joints,
+    write_pose,
+    write_singularity,
+)
 from ik_solver_ros.solver.goals import Goal
 from ik_solver_ros.solver.result import Result
 from ik_solver_ros.solver.status import Status
@@ -55,10 +60,11 @@ class KinematicsServices:
         try:
             positions = memory.overlaid(request.seed.name, request.seed.position, "the seed")
             seed = memory.configuration(positions)
-            # A moving frame is where the arm is now; the seed fills in only what is not known.
-            to_base = self._frames.to_base(
-                header.frame_id, positions | memory.positions, header.stamp
-            )
+            # A moving frame is where the arm was at the stamp; the seed only fills in the unknown.
+            seen = positions | memory.positions
+            if header.frame_id and (stamp := read_time(header.stamp)):
+                seen |= memory.history.at(1e-9 * stamp)
+            to_base = self._frames.to_base(header.frame_id, seen, header.stamp)
             goal = goal_of(request, to_base)
             values = with_options(self._values, request)
             solver = self.solver if values is self._values else self._solver_for(values)

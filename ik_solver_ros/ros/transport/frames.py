@@ -1,5 +1,6 @@
 """Bring a message's frame_id into the chain's base frame."""
 
+import contextlib
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,7 +8,7 @@ from builtin_interfaces.msg import Time as TimeMessage
 from rclpy.node import Node
 from rclpy.time import Time
 
-from ik_solver_ros.errors import UnknownNameError, unknown_name
+from ik_solver_ros.errors import InputError, ModelError, UnknownNameError, unknown_name
 from ik_solver_ros.kernel.constants import Array
 from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.model.frames import LinkFrames
@@ -41,18 +42,29 @@ class Frames:
         if frame_id in ("", self._base):
             return None
         frame = frame_id if frame_id in self._known else frame_id.removeprefix("/")
-        if frame in self._known:
-            return self.links.pose(frame, positions)
+        if linked := frame in self._known:
+            # The model cannot place a link beyond a planar or floating joint, such as odom.
+            with contextlib.suppress(ModelError):
+                return self.links.pose(frame, positions)
         if self._buffer is None:
-            raise self._unknown(frame, "Other frames need tf2 (tf2_ros), which is missing")
+            raise self._unresolved(
+                frame, linked, "Such frames need tf2 (tf2_ros), which is missing"
+            )
         try:
             transform = self._look_up(frame, Time() if stamp is None else Time.from_msg(stamp))
         except (tf2_ros.TransformException, ValueError) as error:
-            raise self._unknown(frame, f"tf2 says: {error}") from None
+            raise self._unresolved(frame, linked, f"tf2 says: {error}") from None
         shift, turn = transform.translation, transform.rotation
         return from_quaternion((shift.x, shift.y, shift.z), (turn.x, turn.y, turn.z, turn.w))
 
-    def _unknown(self, frame: str, reason: str) -> UnknownNameError:
+    def forget_moving(self) -> None:
+        """After the clock has gone back, tf2 would take new transforms for old ones."""
+        if self._buffer is not None:
+            self._buffer.clear()
+
+    def _unresolved(self, frame: str, linked: bool, reason: str) -> InputError:
+        if linked:
+            return InputError(f"frame {frame!r} is beyond a planar or floating joint. {reason}")
         return UnknownNameError(f"{unknown_name('frame', frame, self._robot.links)}. {reason}")
 
     def _look_up(self, frame: str, time: Time) -> Any:

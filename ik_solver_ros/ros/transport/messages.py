@@ -2,6 +2,7 @@
 
 from array import array
 
+from builtin_interfaces.msg import Duration, Time
 from geometry_msgs.msg import Pose
 from sensor_msgs.msg import JointState
 
@@ -25,6 +26,16 @@ def write_pose(pose: Pose, matrix: Array) -> None:
     point, turn = pose.position, pose.orientation
     point.x, point.y, point.z = matrix[:3, 3].tolist()
     turn.x, turn.y, turn.z, turn.w = quaternion_of(matrix)
+
+
+def read_time(stamp: Time) -> int:
+    """In nanoseconds."""
+    return int(stamp.sec * 1_000_000_000 + stamp.nanosec)
+
+
+def write_time(message: Time | Duration, nanoseconds: int) -> None:
+    """Fill a stamp or a duration."""
+    message.sec, message.nanosec = divmod(nanoseconds, 1_000_000_000)
 
 
 def doubles(values: Array) -> "array[float]":

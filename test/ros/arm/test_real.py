@@ -10,47 +10,38 @@ pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import TwistStamped
-from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
 
-from ik_solver_ros import Chain, make_pose
+from ik_solver_ros import Chain
 from ik_solver_ros.msg import ArmStatus
 from ik_solver_ros.ros.client.blocking import ik_request
+from support.driving import (
+    FAR,
+    HOME,
+    NAMES,
+    SimulatedClock,
+    assert_smooth_to_rest,
+    start,
+    until_silent,
+)
 from support.graph import UR5E_HOME, stamped
 from support.limits import assert_within_limits
 from support.oracle import errors
 from support.plant import BIAS, NOISE, Plant
-
-UR5E = Chain.from_urdf("ur5e")
-NAMES, HOME = UR5E.joint_names, UR5E.forward(UR5E_HOME)
-FAR = make_pose((0, 0.5, 0)) @ HOME
+from support.samples import UR5E
 
 
-def start(ros, q=UR5E_HOME, order=None, robot="ur5e", **parameters):
-    # The plant shares a thread with the test, so a busy machine must not look like a fault.
-    parameters = {"feedback_timeout": 5.0, "max_following_error": 3.0} | parameters
-    node = ros.start(urdf=robot, command_joints=order or [], **parameters)
-    names = Chain.from_urdf(robot).joint_names
-    plant = Plant(ros, names, q, parameters.get("output", "joint_state"), order)
-    node.until_status(ArmStatus.IDLE)
-    return node, plant
-
-
-def until_silent(ros, node, plant):
-    """Wait until no command has come over several status messages."""
-    count = -1
-    while count != len(plant.commands):
-        count = len(plant.commands)
-        ros.more(node.statuses, 5)
-
-
-def assert_smooth_to_rest(plant, chain=UR5E):
-    assert_within_limits(chain, [*plant.commands, plant.commands[-1]], 0.01)
-
-
-@pytest.mark.parametrize("output", ["joint_state", "joint_trajectory", "position_array"])
-def test_d2_d6_every_output_drives_the_arm_smoothly_and_holds_without_creep(ros, output):
-    node, plant = start(ros, output=output, order=sorted(NAMES))
+@pytest.mark.parametrize(
+    ("output", "form"),
+    [
+        ("joint_state", "window"),
+        ("joint_trajectory", "window"),
+        ("joint_trajectory", "point"),
+        ("position_array", "window"),
+    ],
+)
+def test_d2_d6_every_output_drives_the_arm_smoothly_and_holds_without_creep(ros, output, form):
+    node, plant = start(ros, output=output, order=sorted(NAMES), trajectory_format=form)
     assert not plant.commands
     assert ros.node.count_publishers("joint_states") == 1
     node.move(stamped(FAR))
@@ -59,7 +50,7 @@ def test_d2_d6_every_output_drives_the_arm_smoothly_and_holds_without_creep(ros,
     assert (held == held[0]).all()
     assert np.max(errors(UR5E.forward(plant.q), FAR)) < 1e-4
     assert_smooth_to_rest(plant)
-    if output == "joint_trajectory":
+    if form == "point":
         for message in plant.messages:
             (point,) = message.points
             assert message.header.stamp == Time()
@@ -146,18 +137,12 @@ def test_d8_simulated_time_that_stands_still_or_jumps(ros):
     node.until_status(ArmStatus.WAITING, "/clock")
     assert node.solve(ik_request(FAR)).success
 
-    clock, now = ros.node.create_publisher(Clock, "/clock", 10), [100.0]
-
-    def advance():
-        now[0] += 0.01
-        clock.publish(Clock(clock=Time(sec=int(now[0]), nanosec=int(now[0] % 1 * 1e9))))
-
-    ros.node.create_timer(0.01, advance)
+    clock = SimulatedClock(ros, 0.01)
     node.until_status(ArmStatus.IDLE)
     node.send(stamped(FAR))
     for jump in (-50.0, 1000.0):
         ros.more(plant.commands, 15)
-        now[0] += jump
+        clock.now += jump
     node.until_status(ArmStatus.REACHED)
     assert_smooth_to_rest(plant)
 
@@ -192,13 +177,16 @@ def test_a_feedback_fault_brakes_drops_the_target_and_says_why(ros, fault, param
     assert reason in node.log()
 
 
-def test_a_stalled_process_does_not_jump_and_starts_again_from_rest(ros):
+@pytest.mark.parametrize("ticks", [10, 60])
+def test_r8_a_stalled_process_does_not_jump_and_starts_again_from_rest(ros, ticks):
     node, plant = start(ros, speed_scale=0.3)
+    states = ros.listen(JointState, "joint_states")
+    ros.more(states, 1)
     node.send(stamped(FAR))
     ros.more(plant.commands, 30)
     node.process.send_signal(signal.SIGSTOP)
     try:
-        ros.more(ros.listen(JointState, "joint_states"), 60)
+        ros.more(states, ticks + 2)
         stalled_at = len(plant.commands)
     finally:
         node.process.send_signal(signal.SIGCONT)
@@ -206,6 +194,7 @@ def test_a_stalled_process_does_not_jump_and_starts_again_from_rest(ros):
     steps = np.abs(np.diff(plant.commands, axis=0)).max(axis=1)
     assert steps.max() <= 0.3 * np.pi * 0.01 + 1e-9
     assert steps[stalled_at - 1 : stalled_at + 2].min() <= 5.0 * 0.01**2 + 1e-9
+    assert "stalled for" in node.log()
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGHUP])

@@ -14,6 +14,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from ik_solver_ros import Chain, make_pose
 from ik_solver_ros.msg import ArmStatus
+from ik_solver_ros.ros.client.blocking import ik_request
 from ik_solver_ros.ros.transport.messages import read_pose
 from support import robots
 from support.graph import UR5E_HOME, positions, stamped
@@ -60,7 +61,7 @@ def test_bad_targets_are_named_and_move_nothing(ros):
     assert "target refused" in node.log()
 
 
-def test_d1_singularities_reach_the_status_the_diagnostics_and_the_log(ros):
+def test_d1_r17_singularities_reach_the_status_the_diagnostics_and_the_log(ros):
     diagnostics = ros.listen(DiagnosticArray, "/diagnostics")
     node = ros.simulate(urdf="planar2", initial_positions=[0.0, 0.0])
 
@@ -70,7 +71,8 @@ def test_d1_singularities_reach_the_status_the_diagnostics_and_the_log(ros):
 
     singularity = node.until_status(ArmStatus.IDLE).singularity
     assert (singularity.level, singularity.kind) == (singularity.SINGULAR, "elbow")
-    ros.until(lambda: level_is(DiagnosticStatus.ERROR))
+    ros.until(lambda: level_is(DiagnosticStatus.WARN))
+    assert not level_is(DiagnosticStatus.ERROR)
     assert node.move(PointStamped(point=Point(x=1.2))).singularity.level == singularity.OK
     ros.until(lambda: level_is(DiagnosticStatus.OK))
     assert node.log().count("level SINGULAR") == node.log().count("level OK") == 1
@@ -137,3 +139,44 @@ def test_two_arms_share_joint_states_without_fighting(ros):
     np.testing.assert_allclose(
         read_pose(right.forward().pose.pose)[:3, 3], (0.4, 0.3, 0.7), atol=1e-5
     )
+
+
+def test_joint_targets_move_the_arm_and_a_listed_gripper(ros):
+    node = ros.start(
+        robot_description=robots.with_gripper(),
+        tip_link="l7",
+        output="simulated",
+        command_joints=[f"j{i}" for i in (1, 2, 3, 4, 5, 6, 8)],
+    )
+    states = ros.listen(JointState, "joint_states")
+    node.send(JointState(name=["j8"], position=[0.02]))
+    node.move(JointState(position=[0.1, -0.5, 1.0, 0.2, 0.8, 0.1]))
+    last = ros.more(states, 1)[-1]
+    assert last.name[6:8] == ["j8", "other_j1"]
+    np.testing.assert_allclose(last.position[:8], [0.1, -0.5, 1.0, 0.2, 0.8, 0.1, 0.02, 0.02])
+    node.send(JointState(name=["wheel_j1"], position=[1.0]))
+    node.until_status(ArmStatus.REACHED, "target refused: wheel_j1")
+
+
+def test_r12_a_moving_link_is_where_it_was_at_the_stamp(ros):
+    node, states = ros.simulate(), ros.listen(JointState, "joint_states")
+    node.send(JointState(name=["shoulder_pan_joint"], position=[0.6]))
+    then = ros.until(lambda: next((s for s in states if s.position[0] > 0.2), None))
+    node.until_status(ArmStatus.REACHED)
+    ahead = make_pose((0, 0, 0.1))
+    request = ik_request(ahead, frame="tool0")
+    request.target.header.stamp = then.header.stamp
+    seen = UR5E.forward(then.position) @ ahead
+    assert np.max(errors(UR5E.forward(node.solve(request).solution.position), seen)) < 2e-5
+    np.testing.assert_allclose(read_pose(node.move(request.target).target), seen, atol=1e-5)
+
+
+def test_h5_a_sideways_target_of_a_five_joint_arm_is_drawn_as_reached(ros):
+    start = [0.0, -0.6, 1.0, -0.4, 0.0]
+    node = ros.simulate(urdf="scorbot", initial_positions=start)
+    drawn = ros.listen(MarkerArray, "ik_solver/markers")
+    node.send(stamped(make_pose((0, 0.08, 0)) @ Chain.from_urdf("scorbot").forward(start)))
+    assert "5 of the 6 freedoms" in node.until_status(text="reached the position").message
+    target = next(m for m in ros.more(drawn, 2)[-1].markers if m.ns == "target")
+    assert target.color.g > target.color.r
+    assert "WARN" not in node.log()

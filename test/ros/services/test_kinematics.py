@@ -150,3 +150,24 @@ def test_a_slow_request_is_capped_and_the_loop_ticks_on_meanwhile(ros):
     before = len(states)
     assert "timed out after 0.5 s" in node.solve(request).message
     assert len(states) - before > 5
+
+
+def test_r16_a_raw_joint_states_message_will_do_as_a_seed(ros):
+    node = ros.start(robot_description=robots.with_gripper(), tip_link="l7", output="none")
+    arm, q = Chain.from_urdf(robots.with_gripper(), tip="l7"), [0.1, -0.5, 1.0, 0.2, 0.8, 0.1]
+    request = ik_request(arm.forward(q))
+    request.seed = JointState(
+        name=["wheel_j1", "other_j1", "camera_tilt", *arm.joint_names],
+        position=[math.nan, math.inf, 0.2, *q],
+    )
+    np.testing.assert_allclose(node.solve(request).solution.position, q, atol=1e-6)
+    assert node.forward(joint_state=request.seed).success
+    assert "wheel_j1" in node.forward(joint_state=request.seed, link="wheel_l1").message
+
+
+def test_r13_a_link_beyond_a_planar_joint_is_left_to_tf2(ros):
+    text = Chain.from_urdf("ur5e").robot.xml.replace("</robot>", robots.ODOM + "</robot>")
+    node = ros.start(robot_description=text, base_link="base_link", tip_link="tool0", output="none")
+    message = node.solve(ik_request(np.eye(4), frame="odom")).message
+    assert "beyond a planar or floating joint" in message
+    assert "tf2" in message
