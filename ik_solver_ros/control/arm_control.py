@@ -55,7 +55,7 @@ class ArmControl:
         self.unready, self.stop_reason, self.faulted = "", "", False
         self.state = TrackerState(memory.configuration(), np.zeros(chain.dof), TrackingStatus.IDLE)
         self.side = SideJoints(chain, tracker.period)
-        self.following = Following(chain, memory, tracker.period)
+        self.following = Following(chain, memory, tracker.period, settings)
         self._tracker, self._memory, self._names = tracker, memory, chain.joint_names
         self._unit = np.where(chain.layout.linear, 1.0 / RADIANS_PER_METRE, 1.0)
         locked = np.flatnonzero(chain.lower == chain.upper)
@@ -142,9 +142,9 @@ class ArmControl:
 
         They are as commanded, not as they sag, or each target relative to the tool would sink.
         """
-        held = self.following.held(self.settings)
+        held = self.following.held()
         earlier = {} if stamp is None else self._memory.history.at(stamp)
-        sags = self.following.sags(self.settings)
+        sags = self.following.sags()
         return self._memory.positions | held | {n: v - sags.get(n, 0.0) for n, v in earlier.items()}
 
     def misplaced_locks(self) -> str:
@@ -172,7 +172,7 @@ class ArmControl:
         self._memory.tick()
         self._expire(now)
         if self.settings.watches_feedback:
-            self.following.observe(self.commands if self.commanding else None)
+            self.following.observe(self.commands if self.commanding else None, self.settings)
             if self.commanding or self.has_orders:
                 self._watch_feedback(now)
             if self._awaits_readings():
@@ -183,7 +183,7 @@ class ArmControl:
         if self._from_rest:
             return self._rest_at(self.commands)
 
-        creep = self.following.creep(self.settings) if self.has_orders else math.inf
+        creep = self.following.creep() if self.has_orders else math.inf
         self._tracker.restrain(creep, self._unit)
         if not self.has_orders and not self.is_moving and self._has_let_go():
             self._fall_silent()
@@ -226,7 +226,7 @@ class ArmControl:
 
     def _watch_feedback(self, now: float) -> None:
         speed = float(np.abs(self.state.velocity / self._unit).max())
-        if self.commanding and (joint := self.following.leapt(self.settings, speed)):
+        if self.commanding and (joint := self.following.leapt(speed)):
             # As when a simulation is reset. Braking would fetch the arm back.
             self._fault(f"{joint} leapt away from its command")
             self._fall_silent()
@@ -236,7 +236,7 @@ class ArmControl:
             self._fault(f"joint_states went stale for {listed(stale)}")
         elif (misplaced := self.misplaced_locks()) and self.has_orders:
             self._fault(misplaced)
-        elif self.commanding and not stale and (reason := self.following.fault(self.settings)):
+        elif self.commanding and not stale and (reason := self.following.fault(speed)):
             self._fault(reason)
             self._refuse_until = now + LET_GO
 
@@ -259,9 +259,9 @@ class ArmControl:
             return True
         if self._stop is _Stop.AFTER_FAULT:
             self._stop = _Stop.RETURNING
-            self.following.turn_back(self.settings)
+            self.following.turn_back()
             return not self.following.ways_back()
-        return self._stop is _Stop.RETURNING or self.following.has_arrived(self.settings)
+        return self._stop is _Stop.RETURNING or self.following.has_arrived
 
     def _fall_silent(self) -> None:
         self.commanding, self._stop = False, _Stop.NONE
@@ -281,7 +281,7 @@ class ArmControl:
         """The first command is where the arm already is."""
         start = self._memory.positions
         if self.settings.watches_feedback:
-            start = self.following.take_over([*self._names, *self.side.names], self.settings)
+            start = self.following.take_over([*self._names, *self.side.names])
         self.commanding = True
         state = self._rest_at(start)
         if isinstance(self.order, JointMove):

@@ -10,57 +10,64 @@ from dataclasses import dataclass
 
 # A slide's metre counts as this many radians.
 RADIANS_PER_METRE = 4.0
-# How long a joint may take to answer: a hobby servo's dead time, its bus and a slow publisher.
-PATIENCE = 0.4
 # A joint has moved when its reading has changed by this: a few counts of a 12-bit encoder.
 _MOVED = 0.004
 # And by this share of what was asked: a weak servo makes more, and a yielding obstacle less.
 _LEAST_SHARE = 0.15
 # A change of this much is no noise, even from a potentiometer. So much command needs an answer.
 _NOTICEABLE = 0.01
+# The share of `max_sag` by which a command may go on alone, as when a joint sticks.
+_STICKING = 0.5
 # How far a joint that was pressed against something may spring back as its command eases.
 _SPRING = 0.03
 # A reading that has not moved for this long is at rest.
 _STILL = 0.1
+# The recent commands are kept as the ranges of this many spans, and of the one under way.
+_SPANS = 4
 
 
-class _RecentRange:
-    """The least and the most of a value over the last `PATIENCE` seconds, and a quarter more."""
+@dataclass
+class Leeway:
+    """How far from its command a joint may stand, and how long it may take to answer."""
 
-    _PARTS = 4
-
-    def __init__(self, value: float) -> None:
-        self._parts = deque([[value, value]], maxlen=self._PARTS + 1)
-        self._age = 0.0
-
-    def add(self, value: float, period: float) -> None:
-        self._age += period
-        if self._age >= PATIENCE / self._PARTS:
-            self._parts.append([value, value])
-            self._age = 0.0
-        latest = self._parts[-1]
-        latest[:] = min(latest[0], value), max(latest[1], value)
-
-    def ends(self) -> tuple[float, float]:
-        return min(low for low, _ in self._parts), max(high for _, high in self._parts)
-
-    def distance(self, value: float) -> float:
-        low, high = self.ends()
-        return max(low - value, value - high, 0.0)
+    max_sag: float
+    patience: float
 
 
 @dataclass
 class WayBack:
-    """A command's return to its joint, in the joint's units. Call `follow` with each position."""
+    """A command's return to its joint, in the joint's units."""
 
     target: float
     furthest: float
 
-    def follow(self, reading: float) -> float:
+    def follow(self, position: float) -> float:
         """The target, which gives way as a pressed joint springs back, and never turns round."""
         low, high = sorted((self.target, self.furthest))
-        self.target = min(max(reading, low), high)
+        self.target = min(max(position, low), high)
         return self.target
+
+
+class _RecentRange:
+    """The least and the most that a value has lately been."""
+
+    def __init__(self, value: float) -> None:
+        self._spans = deque([(value, value)], maxlen=_SPANS + 1)
+        self._age = 0.0
+
+    def add(self, value: float, period: float, memory: float) -> None:
+        self._age += period
+        if self._age >= memory / _SPANS:
+            self._spans.append((value, value))
+            self._age = 0.0
+        self._spans[-1] = _widened(self._spans[-1], value)
+
+    def ends(self) -> tuple[float, float]:
+        return min(low for low, _ in self._spans), max(high for _, high in self._spans)
+
+    def distance(self, value: float) -> float:
+        low, high = self.ends()
+        return max(low - value, value - high, 0.0)
 
 
 class JointWatch:
@@ -70,41 +77,47 @@ class JointWatch:
         gap: From the command to the reading.
         leap: By how much the gap's size grew in the last tick.
         waited: For how long the joint has been seen not to answer; zero while none is due.
-        answered_after: What `waited` had reached, in the tick in which the joint answers.
+        answered_after: How long an answer took, in the tick in which it comes; otherwise zero.
         sag: The gap when both were last at rest, in the joint's own units.
     """
 
-    def __init__(self, position: float, slides: bool, wraps: bool, period: float) -> None:
-        self._scale, self._wraps, self._period = RADIANS_PER_METRE if slides else 1.0, wraps, period
+    def __init__(
+        self, position: float, slides: bool, wraps: bool, period: float, leeway: Leeway
+    ) -> None:
+        self._scale, self._wraps = RADIANS_PER_METRE if slides else 1.0, wraps
+        self._period, self._leeway = period, leeway
         position *= self._scale
         self.gap = self.leap = self.waited = self.answered_after = self.sag = 0.0
-        self._command = self._rest_reading = self._still_reading = position
+        self._command = position
         self._recent = _RecentRange(position)
         # Where the joint and its command were at its last answer, and what has been asked since.
         self._anchor = self._asked = position
         self._path = position, position
-        self._due_for = self._command_still = self._reading_still = 0.0
         self._since_answer = math.inf
+        self._due_for = self._excused = 0.0
+        # Where the joint came to rest under its command, and whether it has left that since.
+        self._still_reading = self._rest_reading = position
+        self._command_still = self._reading_still = 0.0
         self._settled = self._displaced = False
 
-    def observe(self, command: float, reading: float, age: float) -> None:
-        """Take this tick's command and the latest reading, in the joint's units, `age` old."""
+    def observe(self, command: float, reading: float, age: float, sent: bool) -> None:
+        """Take the last command, `sent` or not, and a reading `age` old, in the joint's units."""
         command, reading = command * self._scale, reading * self._scale
         gap = reading - command
         if self._wraps:  # Drivers wrap the reading of a joint that can turn for ever.
             gap = math.remainder(gap, math.tau)
         self.leap, self.gap = abs(gap) - abs(self.gap), gap
         self._command_still = self._command_still + self._period if command == self._command else 0
-        self._command = command
-        self._recent.add(command, self._period)
-        self._path = min(self._path[0], command), max(self._path[1], command)
-        self._note_answer(age)
-        self._note_rest(reading)
+        self._command, self._path = command, _widened(self._path, command)
+        self._recent.add(command, self._period, self._leeway.patience)
+        self._note_answer()
+        self._note_wait(age)
+        self._note_rest(reading, sent)
 
     @property
-    def unanswered(self) -> float:
-        """How far the command has left the joint behind since its last answer."""
-        return min(abs(self._command - self._asked), abs(self.gap))
+    def position(self) -> float:
+        """The latest reading in the joint's units, on the command's turn if it wraps."""
+        return (self._command + self.gap) / self._scale
 
     @property
     def is_still(self) -> bool:
@@ -112,83 +125,98 @@ class JointWatch:
         return min(self._command_still, self._reading_still) >= _STILL
 
     @property
-    def position(self) -> float:
-        """The latest reading in the joint's units, on the command's turn if it wraps."""
-        return (self._command + self.gap) / self._scale
-
-    def is_left_behind(self, max_sag: float) -> bool:
-        """Whether the command has gone on without the joint, for longer than any lag."""
-        return self.waited > PATIENCE and self.is_far_ahead(max_sag)
-
-    def is_far_ahead(self, max_sag: float) -> bool:
+    def is_far_ahead(self) -> bool:
         """Whether the command has gone further alone than a sticking joint would let it."""
-        return self.unanswered > 0.5 * max_sag
+        return self._unanswered > _STICKING * self._leeway.max_sag
 
-    def is_astray(self, max_sag: float) -> bool:
+    @property
+    def is_left_behind(self) -> bool:
+        """Whether it has been so for longer than any lag."""
+        return self.waited > self._leeway.patience and self.is_far_ahead
+
+    @property
+    def is_astray(self) -> bool:
         """Whether the joint is where no recent command was, and is not coming back."""
-        return (
-            abs(self.gap) > max_sag
-            and self._since_answer > PATIENCE
-            and self._recent.distance(self._command + self.gap) > max_sag
-        )
+        return self._since_answer > self._leeway.patience and not self._is_near_recent_commands
 
-    def is_on_its_way(self, max_sag: float) -> bool:
+    @property
+    def is_on_its_way(self) -> bool:
         """Whether the joint is still so far from its command that it has to be watched there."""
-        return abs(self.gap) > 0.5 * max_sag and not self._settled
+        return abs(self.gap) > _STICKING * self._leeway.max_sag and not self._settled
 
-    def is_as_left(self, max_sag: float) -> bool:
+    @property
+    def is_as_left(self) -> bool:
         """Whether nothing else has moved the joint, so that its last command still holds it."""
         if self._settled:
-            return not self._displaced and abs(self.gap) <= max_sag
-        near = self._recent.distance(self._command + self.gap) <= max_sag
-        return near or self._since_answer <= _STILL
+            return not self._displaced and abs(self.gap) <= self._leeway.max_sag
+        return self._is_near_recent_commands or self._since_answer <= _STILL
 
-    def way_back(self, max_sag: float) -> WayBack | None:
+    def way_back(self) -> WayBack | None:
         """Where the command should return to, if it has left the joint.
 
         It only retraces its own path: chasing a joint that sags would lower it without end.
         """
-        if self._since_answer <= _STILL or (self.unanswered < _MOVED and abs(self.gap) <= max_sag):
+        with_it = self._unanswered < _MOVED and abs(self.gap) <= self._leeway.max_sag
+        if with_it or self._since_answer <= _STILL:
             return None
         position, spring = self._command + self.gap, math.copysign(_SPRING, self.gap)
         low, high = self._path
-        ends = (min(max(value, low), high) / self._scale for value in (position, position + spring))
-        return WayBack(*ends)
+        ends = (min(max(value, low), high) for value in (position, position + spring))
+        return WayBack(*(end / self._scale for end in ends))
 
-    def _note_answer(self, age: float) -> None:
+    @property
+    def _unanswered(self) -> float:
+        """How far the command has left the joint behind since its last answer."""
+        return min(abs(self._command - self._asked), abs(self.gap))
+
+    @property
+    def _is_near_recent_commands(self) -> bool:
+        max_sag = self._leeway.max_sag
+        return (
+            abs(self.gap) <= max_sag or self._recent.distance(self._command + self.gap) <= max_sag
+        )
+
+    def _note_answer(self) -> None:
         position, asked = self._command + self.gap, self._command - self._asked
         moved = position - self._anchor
         self._since_answer += self._period
         self.answered_after = 0.0
+        # One that lags moves toward its command or along its recent way; one that sags, with it.
         if abs(moved) > max(_MOVED, _LEAST_SHARE * abs(asked)) and (
             moved * self.gap < 0.0
             or moved * asked > _MOVED * _MOVED / 2
             or self._recent.distance(position) == 0.0
         ):
-            self.answered_after, self._since_answer, self._due_for = self.waited, 0.0, 0.0
+            self.answered_after = self.waited + self._period
+            self._since_answer = self._due_for = self._excused = 0.0
             self._anchor, self._asked, self._path = position, self._command, self._recent.ends()
         elif abs(moved) > _NOTICEABLE and moved * self.gap > 0.0:
             # Pushed away, so it is not coming back; but from there, any return is an answer.
             self._anchor, self._since_answer = position, math.inf
-            if self._command_still >= PATIENCE:  # It has left the command, not the command it.
+            if self._command_still >= self._leeway.patience:  # It has left the command behind.
                 self._path = self._command, self._command
-        self._due_for = self._due_for + self._period if self.unanswered > _NOTICEABLE else 0.0
+
+    def _note_wait(self, age: float) -> None:
+        if self.waited > self._leeway.patience and not self.is_far_ahead:
+            self._excused = self._unanswered  # It sticks. Only a further command needs an answer.
+        due = self._unanswered > self._excused + _NOTICEABLE
+        self._due_for = self._due_for + self._period if due else 0.0
         self.waited = max(self._due_for - age, 0.0)
 
-    def _note_rest(self, reading: float) -> None:
+    def _note_rest(self, reading: float, sent: bool) -> None:
         self._reading_still += self._period
         if abs(reading - self._still_reading) > _MOVED:
             self._still_reading, self._reading_still = reading, 0.0
-        if self._command_still < PATIENCE:
-            self._settled = self._displaced = False
-        elif self._settled:
+        if self._settled:
             self._displaced |= abs(reading - self._rest_reading) > _NOTICEABLE
-        elif self.is_still:
+        # While the command is being sent, wherever the joint comes to rest is where it was left.
+        if self._command_still < self._leeway.patience or (sent and self._displaced):
+            self._settled = self._displaced = False
+        elif self.is_still and not self._settled:
             self._settled, self._rest_reading = True, reading
         if self.is_still and not self._displaced:
             self.sag = self.gap / self._scale
 
-    def accept_rest(self) -> None:
-        """While the command is being sent, wherever the joint rests is where it was left."""
-        if self._displaced:
-            self._settled = self._displaced = False
+
+def _widened(ends: tuple[float, float], value: float) -> tuple[float, float]:
+    return min(ends[0], value), max(ends[1], value)

@@ -1,5 +1,6 @@
 """Put the arm's state into words."""
 
+import math
 from dataclasses import dataclass, replace
 from enum import IntEnum
 
@@ -106,11 +107,16 @@ def _doing(control: ArmControl) -> tuple[TrackingStatus, str] | None:
     }
     if control.order is not None:
         statuses.add(control.state.status)
-    if not control.commanding or not statuses <= {TrackingStatus.REACHED, TrackingStatus.BLOCKED}:
+    under_way = control.is_moving and not isinstance(control.order, Jog)
+    if (
+        under_way
+        or not control.commanding
+        or not statuses <= {TrackingStatus.REACHED, TrackingStatus.BLOCKED}
+    ):
         doing = "tracking: jogging" if isinstance(control.order, Jog) else "tracking the target"
         if control.state.reconfiguring:
             doing = "tracking: swinging to another solution"
-        if control.following.is_overdue:
+        if control.following.creep() < math.inf:
             doing += ", slowly until the arm is seen to follow"
         return TrackingStatus.TRACKING, doing
     if TrackingStatus.BLOCKED in statuses:

@@ -175,3 +175,21 @@ def test_r9_nothing_is_sent_to_a_simulation_that_was_reset_elsewhere(ticks, dist
     bench.q, bench.servo.setpoint = bench.q - distance, None
     assert len(late_news) == len(bench.run(100)) == 0
     assert_let_go(bench, "leapt away")
+
+
+def test_a_joint_that_stuck_on_a_small_move_neither_slows_nor_faults_the_next_ones():
+    bench, goal = Bench(servo=Servo(deadband=0.03, dead_time=0.15)), HOME + np.eye(6)[0] * 0.028
+    bench.control.move_joints({bench.names[0]: goal[0]}, 0.0)
+    bench.run(150)
+    bench.control.move_joints({bench.names[2]: HOME[2] + 0.5}, bench.now)
+    assert bench.run(120)[-1, 2] == pytest.approx(HOME[2] + 0.5)
+    bench.control.move_joints({bench.names[0]: 0.5}, bench.now)
+    assert bench.run(200)[-1, 0] == pytest.approx(0.5)
+
+
+def test_playing_the_commands_late_on_purpose_is_not_held_against_the_arm():
+    bench = Bench(servo=Servo(dead_time=0.5))
+    bench.control.following.delay = 0.5
+    bench.go_to(HOME + np.eye(6)[5] * 0.3)
+    bench.run(300)
+    assert bench.report().status is TrackingStatus.REACHED

@@ -16,6 +16,8 @@ _PATIENCE = 3.5
 _BRIEF_PATIENCE = 0.5
 # Seconds between looks at the graph while nothing seems to change, and before asking again.
 _INTERVAL = 1.0
+# The same while a new subscriber has no name yet, which holds up a target.
+_NAMING_INTERVAL = 0.05
 _UNKNOWN_NODE = "_NODE_NAME_UNKNOWN_"
 
 
@@ -96,7 +98,7 @@ class Controllers:
     @property
     def awaited(self) -> str:
         """The name of one that is still being asked, if any."""
-        if self._unnamed and time.monotonic() - self._changed_at < _PATIENCE:
+        if self._awaits_a_name():
             return f"a subscriber of {self._publisher.topic_name}"
         return next((each.name for each in self._inquiries.values() if each.is_awaited), "")
 
@@ -106,14 +108,17 @@ class Controllers:
         changed = False
         if matched != self._matched:
             self._changed_at = now
-        if matched != self._matched or now - self._looked_at > (
-            0.05 if self._unnamed else _INTERVAL
-        ):
+        interval = _NAMING_INTERVAL if self._awaits_a_name() else _INTERVAL
+        if matched != self._matched or now - self._looked_at > interval:
             self._matched, self._looked_at = matched, now
             changed = self._look()
         for inquiry in self._inquiries.values():
             changed |= inquiry.parameters is None and inquiry.advance()
         return changed
+
+    def _awaits_a_name(self) -> bool:
+        """A subscription is matched before the graph says whose it is, if it ever does."""
+        return self._unnamed and time.monotonic() - self._changed_at < _PATIENCE
 
     def _look(self) -> bool:
         topic = self._publisher.topic_name

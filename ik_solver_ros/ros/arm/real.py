@@ -124,3 +124,4 @@ class RealArm:
         else:
             command.windowed = False
             command.delay = max(round(1e9 * values.trajectory_horizon), values.period)
+        self._control.following.delay = 1e-9 * command.delay
