@@ -80,6 +80,8 @@ class Following:
         """One tick, with the commands that went out last, or None if the node is silent."""
         self._settings, self._leeway.max_sag = settings, settings.max_sag
         self._leeway.patience = self._gripping.patience = _PATIENCE + self.delay
+        answers = (watch.since_answer for watch in self._guarded.values())
+        self._leeway.silence = min(answers, default=math.inf) + self._period
         self._wary_for -= self._period
         if commands is not None:
             self._commands.update(commands)
@@ -122,9 +124,9 @@ class Following:
         """The radians a second to hold the command to; infinite for an arm that follows."""
         allowed = min(_LAG_MARGIN * self._longest_answer, _LATEST_ANSWER * self._leeway.patience)
         overdue = [watch for watch in self._guarded.values() if watch.waited > allowed]
-        if not overdue:
-            return math.inf
-        return _HALT if any(watch.is_far_ahead for watch in overdue) else _CREEP
+        if any(watch.is_far_ahead for watch in overdue):
+            return _HALT
+        return _CREEP if any(watch.is_deserted for watch in overdue) else math.inf
 
     @property
     def has_arrived(self) -> bool:

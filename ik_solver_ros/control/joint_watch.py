@@ -18,6 +18,8 @@ _LEAST_SHARE = 0.15
 _NOTICEABLE = 0.01
 # The share of `max_sag` by which a command may go on alone, as when a joint sticks.
 _STICKING = 0.5
+# The share of the patience for which a command that is far ahead waits there before the fault.
+_FAR_SHARE = 0.3
 # How far a joint that was pressed against something may spring back as its command eases.
 _SPRING = 0.03
 # A reading that has not moved for this long is at rest.
@@ -28,10 +30,17 @@ _SPANS = 4
 
 @dataclass
 class Leeway:
-    """How far from its command a joint may stand, and how long it may take to answer."""
+    """What the joints of one arm share.
+
+    Attributes:
+        max_sag: How far from its command one may stand.
+        patience: How long it may take to answer.
+        silence: The time since any of them did.
+    """
 
     max_sag: float
     patience: float
+    silence: float = math.inf
 
 
 @dataclass
@@ -77,6 +86,7 @@ class JointWatch:
         gap: From the command to the reading.
         leap: By how much the gap's size grew in the last tick.
         waited: For how long the joint has been seen not to answer; zero while none is due.
+        since_answer: The time since it last did.
         answered_after: How long an answer took, in the tick in which it comes; otherwise zero.
         sag: The gap when both were last at rest, in the joint's own units.
     """
@@ -93,8 +103,8 @@ class JointWatch:
         # Where the joint and its command were at its last answer, and what has been asked since.
         self._anchor = self._asked = position
         self._path = position, position
-        self._since_answer = math.inf
-        self._due_for = self._excused = 0.0
+        self.since_answer = math.inf
+        self._due_for = self._far_for = self._excused = 0.0
         # Where the joint came to rest under its command, and whether it has left that since.
         self._still_reading = self._rest_reading = position
         self._command_still = self._reading_still = 0.0
@@ -125,19 +135,28 @@ class JointWatch:
         return min(self._command_still, self._reading_still) >= _STILL
 
     @property
+    def is_deserted(self) -> bool:
+        """Whether an answer is due, and no joint of the arm has given one since."""
+        return 0.0 < self.waited < self._leeway.silence
+
+    @property
     def is_far_ahead(self) -> bool:
-        """Whether the command has gone further alone than a sticking joint would let it."""
-        return self._unanswered > _STICKING * self._leeway.max_sag
+        """Whether the command has gone further without the joint than sticking explains.
+
+        While other joints move, the controller is evidently at work, and sticking explains more.
+        """
+        return self._unanswered > self._leeway.max_sag * (_STICKING if self.is_deserted else 1.0)
 
     @property
     def is_left_behind(self) -> bool:
-        """Whether it has been so for longer than any lag."""
-        return self.waited > self._leeway.patience and self.is_far_ahead
+        """Whether it has waited for longer than any lag, and for a good part of that far ahead."""
+        patience = self._leeway.patience
+        return self.waited > patience and self._far_for > _FAR_SHARE * patience
 
     @property
     def is_astray(self) -> bool:
         """Whether the joint is where no recent command was, and is not coming back."""
-        return self._since_answer > self._leeway.patience and not self._is_near_recent_commands
+        return self.since_answer > self._leeway.patience and not self._is_near_recent_commands
 
     @property
     def is_on_its_way(self) -> bool:
@@ -149,7 +168,7 @@ class JointWatch:
         """Whether nothing else has moved the joint, so that its last command still holds it."""
         if self._settled:
             return not self._displaced and abs(self.gap) <= self._leeway.max_sag
-        return self._is_near_recent_commands or self._since_answer <= _STILL
+        return self._is_near_recent_commands or self.since_answer <= _STILL
 
     def way_back(self) -> WayBack | None:
         """Where the command should return to, if it has left the joint.
@@ -157,7 +176,7 @@ class JointWatch:
         It only retraces its own path: chasing a joint that sags would lower it without end.
         """
         with_it = self._unanswered < _MOVED and abs(self.gap) <= self._leeway.max_sag
-        if with_it or self._since_answer <= _STILL:
+        if with_it or self.since_answer <= _STILL:
             return None
         position, spring = self._command + self.gap, math.copysign(_SPRING, self.gap)
         low, high = self._path
@@ -179,20 +198,18 @@ class JointWatch:
     def _note_answer(self) -> None:
         position, asked = self._command + self.gap, self._command - self._asked
         moved = position - self._anchor
-        self._since_answer += self._period
+        self.since_answer += self._period
         self.answered_after = 0.0
-        # One that lags moves toward its command or along its recent way; one that sags, with it.
+        # A joint that lags or sags may be moving away from its command, but not from all of late.
         if abs(moved) > max(_MOVED, _LEAST_SHARE * abs(asked)) and (
-            moved * self.gap < 0.0
-            or moved * asked > _MOVED * _MOVED / 2
-            or self._recent.distance(position) == 0.0
+            moved * self.gap < 0.0 or self._is_near_recent_commands
         ):
             self.answered_after = self.waited + self._period
-            self._since_answer = self._due_for = self._excused = 0.0
+            self.since_answer = self._due_for = self._excused = 0.0
             self._anchor, self._asked, self._path = position, self._command, self._recent.ends()
         elif abs(moved) > _NOTICEABLE and moved * self.gap > 0.0:
             # Pushed away, so it is not coming back; but from there, any return is an answer.
-            self._anchor, self._since_answer = position, math.inf
+            self._anchor, self.since_answer = position, math.inf
             if self._command_still >= self._leeway.patience:  # It has left the command behind.
                 self._path = self._command, self._command
 
@@ -202,6 +219,7 @@ class JointWatch:
         due = self._unanswered > self._excused + _NOTICEABLE
         self._due_for = self._due_for + self._period if due else 0.0
         self.waited = max(self._due_for - age, 0.0)
+        self._far_for = self._far_for + self._period if self.is_far_ahead else 0.0
 
     def _note_rest(self, reading: float, sent: bool) -> None:
         self._reading_still += self._period

@@ -8,6 +8,7 @@ import pytest
 from ik_solver_ros import TrackingStatus, make_pose
 from ik_solver_ros.control.status_report import Health
 from ik_solver_ros.solver.goals import as_goal
+from support import streams
 from support.bench import HOME, Bench, Servo
 from support.moves import assert_comes_to_rest
 
@@ -16,7 +17,7 @@ POOR_SERVOS = {
     "slow": {"lag": 0.15},
     "late": {"dead_time": 0.2, "lag": 0.05},
     "sagging": {"sag": np.array([0, 0.08, -0.06, 0.03, 0, 0])},
-    "sticking": {"deadband": 0.018},
+    "sticking": {"deadband": 0.02},
     "weak": {"top_speed": 0.9},
     "hobby": {"dead_time": 0.08, "lag": 0.08, "sag": 0.03, "deadband": 0.008},
 }
@@ -193,3 +194,13 @@ def test_playing_the_commands_late_on_purpose_is_not_held_against_the_arm():
     bench.go_to(HOME + np.eye(6)[5] * 0.3)
     bench.run(300)
     assert bench.report().status is TrackingStatus.REACHED
+
+
+@pytest.mark.parametrize("name", ["late", "sticking", "hobby"])
+def test_watching_a_poor_servo_does_not_shake_a_stream(name):
+    bench, commands = Bench(servo=Servo(**POOR_SERVOS[name])), []
+    hand = streams.Hand(bench.chain.forward(HOME), 0)
+    for target in streams.receive(hand, streams.CASES[0].stream, 0):
+        bench.control.follow(as_goal(target), bench.now)
+        commands += list(bench.run(1))
+    assert streams.shake(np.array(commands)) < 0.2
