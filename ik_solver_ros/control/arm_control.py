@@ -127,6 +127,11 @@ class ArmControl:
         if self.commanding:
             self._stop = max(self._stop, _Stop.AFTER_FAULT if fault else _Stop.BRAKING)
 
+    def fault(self, reason: str) -> None:
+        """Stop because the arm cannot be trusted to follow."""
+        self.stop(f"{reason}; the target was dropped" if self.has_orders else reason, fault=True)
+        self.enabled = self.enabled and not self.settings.disable_on_fault
+
     def restart_from_rest(self) -> None:
         """After a gap in the commands the arm has stopped, and must not be jerked on."""
         self._from_rest = self.commanding
@@ -142,9 +147,10 @@ class ArmControl:
 
         They are as commanded, not as they sag, or each target relative to the tool would sink.
         """
-        held = self.following.held()
+        guarded = self.commanding and self.settings.watches_feedback
+        held = self.commands if guarded else self.following.held()
         earlier = {} if stamp is None else self._memory.history.at(stamp)
-        sags = self.following.sags()
+        sags = self.following.sags() if held else {}
         return self._memory.positions | held | {n: v - sags.get(n, 0.0) for n, v in earlier.items()}
 
     def misplaced_locks(self) -> str:
@@ -228,25 +234,23 @@ class ArmControl:
         speed = float(np.abs(self.state.velocity / self._unit).max())
         if self.commanding and (joint := self.following.leapt(speed)):
             # As when a simulation is reset. Braking would fetch the arm back.
-            self._fault(f"{joint} leapt away from its command")
+            self.fault(f"{joint} leapt away from its command")
+            self.following.forget()
             self._fall_silent()
         elif self._stop >= _Stop.AFTER_FAULT:
             return
         elif (stale := self.stale_joints()) and self.has_orders:
-            self._fault(f"joint_states went stale for {listed(stale)}")
+            self.fault(f"joint_states went stale for {listed(stale)}")
         elif (misplaced := self.misplaced_locks()) and self.has_orders:
-            self._fault(misplaced)
+            self.fault(misplaced)
         elif self.commanding and not stale and (reason := self.following.fault(speed)):
-            self._fault(reason)
+            self.fault(reason)
             self._refuse_until = now + LET_GO
-
-    def _fault(self, reason: str) -> None:
-        self.stop(f"{reason}; the target was dropped" if self.has_orders else reason, fault=True)
-        self.enabled = self.enabled and not self.settings.disable_on_fault
 
     def _awaits_readings(self) -> bool:
         if self._awaited_readings and self.stale_joints():
             self._awaited_readings = 0
+            self.following.forget()
             self._fall_silent()
         elif self._awaited_readings:
             self.following.expect_a_leap()

@@ -75,7 +75,11 @@ def fit(chain: Chain, output: Output, controllers: Controllers) -> list[str]:
                 f"{controller} has the joints {listed(held)}, but {decided_by} has {listed(names)}"
             )
         elif strangers := [name for name in held if name not in chain.robot.couplings]:
-            raise InputError(f"{controller} also holds {listed(strangers)}, which the URDF lacks")
+            # A driver that goes by name, and says nothing of needing them all, can do without.
+            if in_order or "allow_partial_joints_goal" in parameters:
+                raise InputError(
+                    f"{controller} also holds {listed(strangers)}, which the URDF lacks"
+                )
         else:
             names, decided_by = held, controller
     return names

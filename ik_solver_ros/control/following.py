@@ -14,7 +14,7 @@ _PATIENCE = 0.4
 # latest after this share of the patience.
 _LAG_MARGIN = 2.0
 _LATEST_ANSWER = 0.75
-# Seconds of commands over which a slow answer is forgotten.
+# Seconds of motion over which a slow answer is forgotten.
 _FORGETTING = 30.0
 # Radians a second at which the command goes on while an answer is overdue. It still gets a
 # sticking joint going, and adds little to the gap before the fault.
@@ -73,8 +73,12 @@ class Following:
         }
 
     def sags(self) -> dict[str, float]:
-        """By how much each of the arm's held joints is off its command when at rest."""
-        return {name: self._guarded[name].sag for name in self.held() if name in self._guarded}
+        """By how much each of the arm's joints was off its command when it last rested."""
+        return {name: watch.sag for name, watch in self._guarded.items()}
+
+    def forget(self) -> None:
+        """The arm is somewhere else now, so no command holds it."""
+        self._watches, self._guarded, self._ways_back = {}, {}, {}
 
     def observe(self, commands: Mapping[str, float] | None, settings: ControlSettings) -> None:
         """One tick, with the commands that went out last, or None if the node is silent."""
@@ -83,13 +87,13 @@ class Following:
         answers = (watch.since_answer for watch in self._guarded.values())
         self._leeway.silence = min(answers, default=math.inf) + self._period
         self._wary_for -= self._period
-        if commands is not None:
-            self._commands.update(commands)
+        self._commands.update(commands or {})
+        if self._leeway.silence < _PATIENCE:
             self._longest_answer *= 1.0 - self._period / _FORGETTING
         memory = self._memory
         for name, watch in self._watches.items():
             age = memory.age(name) * self._period
-            watch.observe(self._commands[name], memory.positions[name], age, commands is not None)
+            watch.observe(self._commands[name], memory.positions[name], age)
             if name in self._guarded:
                 self._longest_answer = max(self._longest_answer, watch.answered_after)
 
@@ -108,7 +112,7 @@ class Following:
         for name, watch in self._guarded.items():
             if abs(watch.gap) > self._settings.max_following_error + speed * self.delay:
                 return f"{name} fell further behind its command than max_following_error allows"
-            if watch.is_left_behind:
+            if watch.is_left_behind or watch.has_never_moved:
                 return (
                     f"{name} is not following, and stayed behind its command, as when the "
                     "controller is inactive or the arm is blocked"
@@ -123,6 +127,7 @@ class Following:
     def creep(self) -> float:
         """The radians a second to hold the command to; infinite for an arm that follows."""
         allowed = min(_LAG_MARGIN * self._longest_answer, _LATEST_ANSWER * self._leeway.patience)
+        allowed = max(allowed, self.delay)
         overdue = [watch for watch in self._guarded.values() if watch.waited > allowed]
         if any(watch.is_far_ahead for watch in overdue):
             return _HALT
@@ -130,15 +135,15 @@ class Following:
 
     @property
     def has_arrived(self) -> bool:
-        """Whether the node may go silent without leaving a joint far from its command."""
-        return not any(watch.is_on_its_way for watch in self._guarded.values())
+        """Whether the arm has come to rest under its commands, so that the node may go silent."""
+        return all(watch.rest.has_settled for watch in self._guarded.values())
 
     def trailing(self) -> tuple[str, float]:
         """The joint furthest from its command, and how far. A gripper that rests has arrived."""
         gaps = {
             name: abs(watch.gap)
             for name, watch in self._watches.items()
-            if name in self._guarded or not watch.is_still
+            if name in self._guarded or not watch.rest.is_still
         }
         return max(gaps.items(), key=lambda entry: entry[1], default=("", 0.0))
 

@@ -8,6 +8,8 @@ import math
 from collections import deque
 from dataclasses import dataclass
 
+from ik_solver_ros.control.rest import Rest
+
 # A slide's metre counts as this many radians.
 RADIANS_PER_METRE = 4.0
 # A joint has moved when its reading has changed by this: a few counts of a 12-bit encoder.
@@ -18,12 +20,14 @@ _LEAST_SHARE = 0.15
 _NOTICEABLE = 0.01
 # The share of `max_sag` by which a command may go on alone, as when a joint sticks.
 _STICKING = 0.5
+# The share that must get a first answer out of an arm, if only in the end.
+_WAKING = 0.3
 # The share of the patience for which a command that is far ahead waits there before the fault.
 _FAR_SHARE = 0.3
 # How far a joint that was pressed against something may spring back as its command eases.
 _SPRING = 0.03
-# A reading that has not moved for this long is at rest.
-_STILL = 0.1
+# A joint that has answered this lately is on its way.
+_LATELY = 0.1
 # The recent commands are kept as the ranges of this many spans, and of the one under way.
 _SPANS = 4
 
@@ -88,6 +92,7 @@ class JointWatch:
         waited: For how long the joint has been seen not to answer; zero while none is due.
         since_answer: The time since it last did.
         answered_after: How long an answer took, in the tick in which it comes; otherwise zero.
+        rest: Whether and where it rests.
         sag: The gap when both were last at rest, in the joint's own units.
     """
 
@@ -105,34 +110,27 @@ class JointWatch:
         self._path = position, position
         self.since_answer = math.inf
         self._due_for = self._far_for = self._excused = 0.0
-        # Where the joint came to rest under its command, and whether it has left that since.
-        self._still_reading = self._rest_reading = position
-        self._command_still = self._reading_still = 0.0
-        self._settled = self._displaced = False
+        self.rest = Rest(position, period)
 
-    def observe(self, command: float, reading: float, age: float, sent: bool) -> None:
-        """Take the last command, `sent` or not, and a reading `age` old, in the joint's units."""
+    def observe(self, command: float, reading: float, age: float) -> None:
+        """Take the last command and a reading `age` old, in the joint's units."""
         command, reading = command * self._scale, reading * self._scale
         gap = reading - command
         if self._wraps:  # Drivers wrap the reading of a joint that can turn for ever.
             gap = math.remainder(gap, math.tau)
         self.leap, self.gap = abs(gap) - abs(self.gap), gap
-        self._command_still = self._command_still + self._period if command == self._command else 0
         self._command, self._path = command, _widened(self._path, command)
         self._recent.add(command, self._period, self._leeway.patience)
         self._note_answer()
         self._note_wait(age)
-        self._note_rest(reading, sent)
+        self.rest.observe(command, reading, gap, self.waited > 0.0)
+        if self.rest.is_still:
+            self.sag = gap / self._scale
 
     @property
     def position(self) -> float:
         """The latest reading in the joint's units, on the command's turn if it wraps."""
         return (self._command + self.gap) / self._scale
-
-    @property
-    def is_still(self) -> bool:
-        """Whether the command and the joint have both rested for a moment."""
-        return min(self._command_still, self._reading_still) >= _STILL
 
     @property
     def is_deserted(self) -> bool:
@@ -159,16 +157,18 @@ class JointWatch:
         return self.since_answer > self._leeway.patience and not self._is_near_recent_commands
 
     @property
-    def is_on_its_way(self) -> bool:
-        """Whether the joint is still so far from its command that it has to be watched there."""
-        return abs(self.gap) > _STICKING * self._leeway.max_sag and not self._settled
+    def has_never_moved(self) -> bool:
+        """Whether no joint of the arm has ever answered, though this one was asked long ago."""
+        return (
+            self._leeway.silence == math.inf
+            and self._unanswered > _WAKING * self._leeway.max_sag
+            and self.rest.command_still > 2.0 * self._leeway.patience
+        )
 
     @property
     def is_as_left(self) -> bool:
         """Whether nothing else has moved the joint, so that its last command still holds it."""
-        if self._settled:
-            return not self._displaced and abs(self.gap) <= self._leeway.max_sag
-        return self._is_near_recent_commands or self.since_answer <= _STILL
+        return abs(self.gap) <= self._leeway.max_sag and not self.rest.is_displaced
 
     def way_back(self) -> WayBack | None:
         """Where the command should return to, if it has left the joint.
@@ -176,7 +176,7 @@ class JointWatch:
         It only retraces its own path: chasing a joint that sags would lower it without end.
         """
         with_it = self._unanswered < _MOVED and abs(self.gap) <= self._leeway.max_sag
-        if with_it or self.since_answer <= _STILL:
+        if with_it or self.since_answer <= _LATELY:
             return None
         position, spring = self._command + self.gap, math.copysign(_SPRING, self.gap)
         low, high = self._path
@@ -210,7 +210,7 @@ class JointWatch:
         elif abs(moved) > _NOTICEABLE and moved * self.gap > 0.0:
             # Pushed away, so it is not coming back; but from there, any return is an answer.
             self._anchor, self.since_answer = position, math.inf
-            if self._command_still >= self._leeway.patience:  # It has left the command behind.
+            if self.rest.command_still >= self._leeway.patience:  # It has left the command behind.
                 self._path = self._command, self._command
 
     def _note_wait(self, age: float) -> None:
@@ -220,20 +220,6 @@ class JointWatch:
         self._due_for = self._due_for + self._period if due else 0.0
         self.waited = max(self._due_for - age, 0.0)
         self._far_for = self._far_for + self._period if self.is_far_ahead else 0.0
-
-    def _note_rest(self, reading: float, sent: bool) -> None:
-        self._reading_still += self._period
-        if abs(reading - self._still_reading) > _MOVED:
-            self._still_reading, self._reading_still = reading, 0.0
-        if self._settled:
-            self._displaced |= abs(reading - self._rest_reading) > _NOTICEABLE
-        # While the command is being sent, wherever the joint comes to rest is where it was left.
-        if self._command_still < self._leeway.patience or (sent and self._displaced):
-            self._settled = self._displaced = False
-        elif self.is_still and not self._settled:
-            self._settled, self._rest_reading = True, reading
-        if self.is_still and not self._displaced:
-            self.sag = self.gap / self._scale
 
 
 def _widened(ends: tuple[float, float], value: float) -> tuple[float, float]:

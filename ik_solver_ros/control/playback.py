@@ -21,6 +21,14 @@ _SPACING = 4_000_000
 # Seconds over which the clocks are compared. The quickest message in them shows the offset.
 _COMPARING = 0.5
 _LEAST_COMPARISONS = 3
+# All who hear a simulation's clock agree, but for its steps. A stamp this far off is on another.
+_OTHER_CLOCK = 2_000_000_000
+
+
+def playback_delay(period: int, buffer: int, clock_step: int) -> int:
+    """How late commands are played, if a simulation's clock moves by `clock_step` at a time."""
+    # The last segment changes with the next message, so the controller must not be in it yet.
+    return max(period + buffer, 2 * period + buffer // 2) + max(clock_step - period, 0)
 
 
 @dataclass
@@ -74,11 +82,12 @@ class ClockComparison:
 
     def __init__(self) -> None:
         self._leads: deque[tuple[float, int]] = deque()
+        self._disagreed = False
 
     def add(self, stamp: int, now: int) -> None:
-        """Take a message's stamp, unless it has none, and our time as it is read."""
+        """Take a message's stamp, and our time as it came. Zero is no time."""
         wall = time.monotonic()
-        if stamp:
+        if stamp and now:
             self._leads.append((wall, stamp - now))
         while (
             self._leads
@@ -91,9 +100,13 @@ class ClockComparison:
         """Start afresh, after our own clock has jumped."""
         self._leads.clear()
 
-    def disagreement(self, most_ahead: int) -> float:
+    def disagreement(self, most_ahead: int, simulated: bool = False) -> float:
         """Seconds by which that clock is ahead, or else behind. Zero if a window can play."""
         if len(self._leads) < _LEAST_COMPARISONS:
             return 0.0
         lead = max(lead for _, lead in self._leads)
-        return 0.0 if -LOOK_BACK <= lead <= most_ahead else 1e-9 * lead
+        behind, ahead = (_OTHER_CLOCK, _OTHER_CLOCK) if simulated else (LOOK_BACK, most_ahead)
+        # Once they disagree they have to agree well, or the message would change back and forth.
+        share = 0.5 if self._disagreed else 1.0
+        self._disagreed = not -share * behind <= lead <= share * ahead
+        return 1e-9 * lead if self._disagreed else 0.0

@@ -112,7 +112,7 @@ def test_an_arm_moved_while_no_tick_ran_is_not_fetched_back(ticks):
 def test_an_arm_that_has_not_arrived_is_not_reported_as_reached():
     bench = Bench()
     bench.read = lambda _: HOME
-    bench.go_to(HOME + np.array([0.04, 0, 0, 0, 0, 0]))
+    bench.go_to(HOME + np.array([0.025, 0, 0, 0, 0, 0]))
     bench.run(300)
     assert bench.report().status is TrackingStatus.TRACKING
     assert "shoulder_pan_joint has not" in bench.report().message

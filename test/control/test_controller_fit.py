@@ -28,6 +28,10 @@ def test_the_controllers_joints_decide_and_may_hold_a_gripper():
     assert side_joints(ARM, joints) == ["j8"]
 
 
+def test_a_driver_that_goes_by_name_may_list_joints_that_the_urdf_lacks():
+    assert fitted(TRAJECTORY, {"joints": [*ALL, "suction"]}) == ALL[1:]
+
+
 def test_an_array_for_joints_of_other_names_goes_as_it_is_with_a_warning():
     parameters = {"joints": list("abcdef"), "update_rate": 500}
     assert fitted(ARRAY, parameters) == ALL
@@ -50,7 +54,12 @@ def test_an_array_for_joints_of_other_names_goes_as_it_is_with_a_warning():
         (ARRAY, [{"joints": list("abc")}], (), "does not hold j2"),
         (TRAJECTORY, [{"joints": ALL[:5]}], (), "does not hold j6"),
         (TRAJECTORY, [{"joints": [f"left_{name}" for name in ALL]}], (), "it has left_j1"),
-        (TRAJECTORY, [{"joints": [*ALL, "rail"]}], (), "rail, which the URDF lacks"),
+        (
+            TRAJECTORY,
+            [{"joints": [*ALL, "rail"], "allow_partial_joints_goal": False}],
+            (),
+            "rail, which the URDF lacks",
+        ),
         (TRAJECTORY, [{"joints": [*ALL, "j8"]}], ALL, "but command_joints has"),
     ],
 )

@@ -204,3 +204,60 @@ def test_watching_a_poor_servo_does_not_shake_a_stream(name):
         bench.control.follow(as_goal(target), bench.now)
         commands += list(bench.run(1))
     assert streams.shake(np.array(commands)) < 0.2
+
+
+def test_r9_after_a_reset_to_the_start_of_a_move_the_next_starts_from_there():
+    bench = Bench(servo=Servo())
+    bench.go_to(HOME + 0.6)
+    bench.run(45)
+    bench.control.note_clock_reset()
+    bench.q, bench.servo.setpoint = HOME, None
+    bench.run(10)
+    bench.go_to(HOME + 0.6)
+    assert np.array_equal(bench.run(1)[0], HOME)
+
+
+@pytest.mark.parametrize("while_holding", [True, False])
+def test_r2_a_move_by_someone_else_that_is_no_fault_is_not_taken_for_sag(while_holding):
+    bench = Bench(servo=Servo())
+    bench.go_to(HOME + 0.1)
+    bench.run(150 if while_holding else 15)
+    while not while_holding and bench.control.commanding:
+        bench.control.set_enabled(False)
+        bench.run(1)
+    bench.servo.active = False
+    for _ in range(30):
+        bench.q = bench.q + np.eye(6)[1] * 0.003
+        bench.run(1)
+    bench.control.set_enabled(False)
+    bench.run(100)
+    bench.control.set_enabled(True)
+    bench.go_to(bench.q)
+    assert np.array_equal(bench.run(1)[0], bench.q)
+
+
+def test_r1_a_small_move_that_no_joint_ever_answers_is_let_go_too():
+    bench = Bench(servo=Servo())
+    bench.servo.active = False
+    bench.go_to(HOME + np.eye(6)[0] * 0.036)
+    assert np.abs(bench.run(300)[-1] - HOME).max() < 0.005
+    assert_let_go(bench, "is not following")
+
+
+def test_a_joint_that_hunts_for_ever_does_not_keep_the_node_commanding():
+    bench = Bench(servo=Servo(sag=np.eye(6)[1] * 0.06))
+    bench.read = lambda q: q + 0.012 * np.sin(20 * bench.now)
+    bench.go_to(HOME + 0.2)
+    bench.run(30)
+    bench.control.set_enabled(False)
+    assert len(bench.run(1000)) < 220
+
+
+def test_r5_noisy_readings_do_not_make_a_sag_add_up():
+    bench, rng = Bench(servo=Servo(sag=SAG)), np.random.default_rng(0)
+    bench.read = lambda q: q + rng.normal(0, 0.003, 6)
+    heights = []
+    for sign in (1, -1) * 5:
+        bench.control.jog(np.array([0, 0.05 * sign, 0, 0, 0, 0]), "base", bench.now)
+        heights.append(bench.chain.forward(bench.run(300)[-1])[2, 3])
+    assert np.ptp(heights) < 1e-4

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from ik_solver_ros.control.joint_history import JointHistory
-from ik_solver_ros.control.playback import LOOK_BACK, ClockComparison, CommandWindow
+from ik_solver_ros.control.playback import LOOK_BACK, ClockComparison, CommandWindow, playback_delay
 
 MS = 1_000_000
 
@@ -34,6 +34,11 @@ def test_what_is_being_played_is_the_same_in_every_message(period):
         assert values == pytest.approx((np.sin(seconds), np.cos(seconds)), abs=1e-3)
 
 
+@pytest.mark.parametrize("period", [MS, 10 * MS, 50 * MS, 100 * MS])
+def test_the_next_message_comes_before_the_controller_reaches_the_last_segment(period):
+    assert playback_delay(period, 40 * MS, 0) - period >= period + 20 * MS
+
+
 def test_a_point_beside_a_rest_has_no_velocity():
     *_, (_, points) = windows(range(0, 80 * MS, 10 * MS), lambda seconds: min(seconds, 0.04))
     assert [point.velocities[0] for point in points] == pytest.approx([0, 1, 1, 1, 0, 0, 0, 0])
@@ -55,6 +60,14 @@ def test_clocks_are_compared_by_the_quickest_message(lead, expected):
         clocks.add((10_000 + lead - delay) * MS, 10_000 * MS)
         clocks.add(0, 10_000 * MS)
     assert clocks.disagreement(20 * MS) == pytest.approx(expected)
+
+
+def test_clocks_that_agree_again_are_believed():
+    clocks = ClockComparison()
+    for lead, disagree in ((-40, True), (-25, True), (-5, False)):
+        for _ in range(3):
+            clocks.add((10_000 + lead) * MS, 10_000 * MS)
+        assert bool(clocks.disagreement(20 * MS)) is disagree
 
 
 def test_the_history_interpolates_each_publisher_and_ignores_other_clocks():

@@ -24,7 +24,9 @@ class Plant:
         self.readings = lambda values: [JointState(name=names, position=values)]
         self._rng = np.random.default_rng(0)
         kind, topic = TOPICS[output]
-        graph.node.create_subscription(kind, f"{node}/{topic}", self._command, 5000)
+        self.subscription = graph.node.create_subscription(
+            kind, f"{node}/{topic}", self._command, 5000
+        )
         self._publisher = graph.node.create_publisher(JointState, "joint_states", 10)
         graph.node.create_timer(PERIOD, self._tick)
 

@@ -102,6 +102,14 @@ class Controllers:
             return f"a subscriber of {self._publisher.topic_name}"
         return next((each.name for each in self._inquiries.values() if each.is_awaited), "")
 
+    @property
+    def mute(self) -> str:
+        """The name of one that has not answered in time, if any. Tools such as echo are hidden."""
+        silent = (
+            i.name for i in self._inquiries.values() if i.parameters is None and not i.is_awaited
+        )
+        return next((name for name in silent if "/_" not in name), "")
+
     def refresh(self) -> bool:
         """True if `known` may have changed."""
         matched, now = self._publisher.get_subscription_count(), time.monotonic()

@@ -24,11 +24,14 @@ class Feedback:
         mailbox: Mailbox,
     ) -> None:
         self._node, self._memory, self._first = node, memory, chain.joint_names[0]
-        self._clocks = clocks
+        self._clocks, self._mailbox = clocks, mailbox
         mailbox.subscribe(JointState, "joint_states", self._read, FEEDBACK)
 
     def _read(self, message: JointState) -> None:
-        stamp, now = read_time(message.header.stamp), self._node.get_clock().now().nanoseconds
+        stamp, clock = read_time(message.header.stamp), self._node.get_clock()
+        # It may have waited in the mailbox. Not every middleware says since when.
+        now = 0 if clock.ros_time_is_active else self._mailbox.received_at
+        now = now or clock.now().nanoseconds
         try:
             self._memory.merge(message.name, message.position, 1e-9 * (stamp or now))
         except InputError as error:

@@ -5,7 +5,7 @@ from rclpy.node import Node
 
 from ik_solver_ros.control import controller_fit
 from ik_solver_ros.control.arm_control import ArmControl
-from ik_solver_ros.control.playback import ClockComparison
+from ik_solver_ros.control.playback import ClockComparison, playback_delay
 from ik_solver_ros.errors import IKError
 from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.ros.arm.commands import ArrayCommand, JointStateCommand, TrajectoryCommand
@@ -54,12 +54,17 @@ class RealArm:
             self._refit()
         problem, awaited = controllers.absent or self._misfit, controllers.awaited
         if problem and control.commanding and not control.faulted:
-            control.stop(problem, fault=True)
+            control.fault(problem)
         control.unready = problem
         if awaited and control.has_orders and not problem:
             control.unready = f"the parameters of {awaited} are being read"
+        remarked = self.remark
         if isinstance(self._command, TrajectoryCommand):
-            self._choose_message(self._command, clock_step)
+            self.remark = self._choose_message(self._command, clock_step)
+        elif isinstance(self._command, ArrayCommand):
+            self.remark = self._doubt_of_order()
+        if self.remark and not remarked:
+            self._logger.warning(self.remark)
 
     def tick(self, commanded: bool, time: int) -> None:
         """Send the control's command, if it has one, for a tick at this ROS time in nanoseconds."""
@@ -84,7 +89,7 @@ class RealArm:
             names = controller_fit.fit(self._chain, self._output, known)
             if names != self._names and self._control.commanding:
                 if not self._control.faulted:
-                    self._control.stop("the controller's joints have changed", fault=True)
+                    self._control.fault("the controller's joints have changed")
                 return
             if names != self._names:
                 self._adopt(names)
@@ -103,25 +108,28 @@ class RealArm:
         self._control.side.hold(controller_fit.side_joints(self._chain, names))
         self._names, self._sources = names, [self._chain.robot.couplings[name] for name in names]
 
-    def _choose_message(self, command: TrajectoryCommand, clock_step: int) -> None:
-        values = self._values
-        lead = self._clocks.disagreement(values.buffer // 2 + clock_step) if values.buffer else 0.0
-        remark = ""
-        if lead:
-            remark = (
-                f"the clock of joint_states is {abs(lead):.2g} s "
-                f"{'ahead of' if lead > 0 else 'behind'} this node's, so single points are sent, "
-                "which are less smooth: synchronise the hosts, and check use_sim_time"
-            )
-            if not self.remark:
-                self._logger.warning(remark)
-        self.remark = remark
-        if self._control.commanding:
-            # The delay stays, so that the arm does not leap ahead by it.
-            command.windowed = command.windowed and not lead
-        elif values.buffer and not lead:
-            command.windowed, command.delay = True, max(values.period, clock_step) + values.buffer
-        else:
-            command.windowed = False
+    def _choose_message(self, command: TrajectoryCommand, clock_step: int) -> str:
+        """Returns a remark if a window cannot be sent."""
+        values, lead = self._values, 0.0
+        if not values.buffer:
             command.delay = max(round(1e9 * values.trajectory_horizon), values.period)
+        else:
+            lead = self._clocks.disagreement(values.buffer // 2, simulated=clock_step > 0)
+            command.windowed = not lead
+            if not self._control.commanding:  # In flight, another delay would be a leap.
+                command.delay = playback_delay(values.period, values.buffer, clock_step)
         self._control.following.delay = 1e-9 * command.delay
+        if not lead:
+            return ""
+        return (
+            f"the clock of joint_states is {abs(lead):.2g} s "
+            f"{'ahead of' if lead > 0 else 'behind'} this node's, so single points are sent, "
+            "which are less smooth: synchronise the hosts, and check use_sim_time"
+        )
+
+    def _doubt_of_order(self) -> str:
+        """A remark if an array's order is a guess."""
+        mute = self._controllers.mute
+        if not mute or self._values.command_joints or self._controllers.known:
+            return ""
+        return f"{mute} does not tell its joints, so they are sent base to tip; set command_joints"

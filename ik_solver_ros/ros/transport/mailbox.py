@@ -19,10 +19,15 @@ class _NeverRun(ReentrantCallbackGroup):  # type: ignore[misc]
 
 
 class Mailbox:
-    """Callbacks run only inside `deliver`, which passes what they raise to `on_error`."""
+    """Callbacks run only inside `deliver`, which passes what they raise to `on_error`.
+
+    Attributes:
+        received_at: When the message being delivered came, in nanoseconds on the wall clock.
+    """
 
     def __init__(self, node: Node, on_error: Callable[[Exception], None]) -> None:
         self._node, self._group, self._on_error = node, _NeverRun(), on_error
+        self.received_at = 0
         self._subscriptions: list[tuple[Any, int]] = []
 
     def subscribe(
@@ -37,12 +42,13 @@ class Mailbox:
     def deliver(self) -> None:
         """Pass on every waiting message, in the order of arrival."""
         try:
-            for take, message in self._collect():
+            for received_at, take, message in self._collect():
+                self.received_at = received_at
                 take(message)
         except Exception as error:
             self._on_error(error)
 
-    def _collect(self) -> list[tuple[Callable[[Any], None], Any]]:
+    def _collect(self) -> list[tuple[int, Callable[[Any], None], Any]]:
         waiting = []
         for subscription, depth in self._subscriptions:
             for _ in range(depth):
@@ -51,7 +57,7 @@ class Mailbox:
                     break
                 waiting.append((taken[1]["received_timestamp"], subscription.callback, taken[0]))
         waiting.sort(key=lambda entry: entry[0])
-        return [(take, message) for _, take, message in waiting]
+        return waiting
 
 
 class DeliveringExecutor(SingleThreadedExecutor):  # type: ignore[misc]

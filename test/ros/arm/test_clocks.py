@@ -113,3 +113,6 @@ def test_clocks_that_disagree_are_named_and_get_single_points(ros, lead, words):
     node.move(stamped(UR5E.forward(np.add(UR5E_HOME, 0.1))))
     assert {(len(m.points), read_time(m.header.stamp)) for m in plant.messages} == {(1, 0)}
     assert "synchronise the hosts" in node.log()
+    stamp_readings(plant, lambda: ros.node.get_clock().now().nanoseconds)
+    ros.until(lambda: len(plant.messages[-1].points) > 1)
+    assert "clock" not in ros.more(node.statuses, 2)[-1].message

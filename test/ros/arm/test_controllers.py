@@ -5,6 +5,7 @@ import pytest
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
+import rclpy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
@@ -117,3 +118,22 @@ def test_r5_targets_relative_to_a_sagging_tool_do_not_sink(ros):
             target.header.stamp = ros.node.get_clock().now().to_msg()
         heights.append(node.move(target).target.position.z)
     assert np.ptp(heights) < 1e-3
+
+
+def test_a_controller_that_goes_away_is_a_fault_that_can_disable_the_node(ros):
+    node, plant = start(ros, disable_on_fault=True)
+    node.move(JointState(name=["elbow_joint"], position=[1.5]))
+    ros.node.destroy_subscription(plant.subscription)
+    status = node.until_status(ArmStatus.STOPPED, "nothing subscribes")
+    assert "call ~/enable" in status.message
+
+
+def test_r4_an_order_that_cannot_be_checked_is_remarked_on(ros):
+    mute = rclpy.create_node(
+        "mute", namespace=ros.namespace, context=ros.node.context, start_parameter_services=False
+    )
+    ros.callback(mute.destroy_node)
+    mute.create_subscription(Float64MultiArray, "ik_solver/position_command", lambda _: None, 1)
+    node = ros.start(urdf="ur5e", output="position_array")
+    node.until_status(text="mute does not tell its joints, so they are sent base to tip")
+    assert "set command_joints" in node.log()
