@@ -29,6 +29,8 @@ JITTER = cython.declare(cython.double, 0.008)
 LARGEST_SHIFT = cython.declare(cython.double, 0.15)
 # Even, smooth samples that restore faith in a stream. At 99 Hz one tick in a hundred has none.
 FAITH = cython.declare(cython.long, 100)
+# The same from its second lapse on. A sender at the loop's own rate lapses every few seconds.
+RENEWED_FAITH = cython.declare(cython.long, 3000)
 # Seconds of lost samples to coast through; twice that in a stream that is known to lose some.
 # It is overshoot if the hand has stopped dead.
 BRIDGE = cython.declare(cython.double, 0.055)
@@ -37,7 +39,7 @@ BRIDGE = cython.declare(cython.double, 0.055)
 def restart(cadence: CadencePtr) -> cython.void:
     """Take the present sample as the first of a new stream."""
     cadence.samples, cadence.waited, cadence.until_in_step = 1, 0, 0
-    cadence.age, cadence.lossy = 0.0, False
+    cadence.age, cadence.lossy, cadence.lapses = 0.0, False, 0
     cadence.interval = cadence.mean_gap = 1.0
 
 
@@ -106,7 +108,8 @@ def clock_sample(
 
 def fall_out_of_step(cadence: CadencePtr) -> cython.void:
     """Take note that the stream's samples are not where and when they should be."""
-    cadence.until_in_step = FAITH
+    cadence.lapses += is_in_step(cadence)
+    cadence.until_in_step = FAITH if cadence.lapses < 2 else RENEWED_FAITH
 
 
 def is_in_step(cadence: CadencePtr) -> cython.bint:
@@ -127,7 +130,7 @@ def is_overdue(cadence: CadencePtr) -> cython.bint:
 
 def coasting_time(cadence: CadencePtr) -> cython.double:
     """The greatest age to which a sample is carried forward."""
-    losses: cython.double = 2.0 if cadence.lossy else 1.0
+    losses: cython.double = 0.0 if is_in_step(cadence) else 2.0 if cadence.lossy else 1.0
     bridged: cython.double = min(losses, floor(losses * BRIDGE / cadence.period / cadence.interval))
     longest: cython.double = (1.0 + bridged) * cadence.interval + 1.0 + JITTER / cadence.period
     return longest

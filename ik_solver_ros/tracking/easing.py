@@ -3,6 +3,7 @@
 The window would hold the limit anyway, but an arm that only ran into it would overshoot and ring.
 An arm that is on its way moves along it as one coordinate. One that is astray, as when the target
 has changed in flight, could circle the destination like that, so there each joint goes by itself.
+A jog has no destination to circle: it keeps to its direction, and its speed gives way.
 """
 
 import cython
@@ -15,13 +16,14 @@ from cython.cimports.ik_solver_ros.tracking.pace import (
 )
 from cython.cimports.ik_solver_ros.tracking.stopping import fastest_within, ramp_from, ramp_sum
 from cython.cimports.ik_solver_ros.tracking.structs import (
+    JOGGING,
     LimitsPtr,
     MotionPtr,
     Rates,
     RoutePtr,
     WindowPtr,
 )
-from cython.cimports.libc.math import INFINITY, sqrt
+from cython.cimports.libc.math import INFINITY, cbrt, sqrt
 
 # The cosine of the sharpest turn in one tick that is a curve in the way, and not a new way.
 SAME_WAY = cython.declare(cython.double, 0.99)
@@ -29,7 +31,7 @@ SAME_WAY = cython.declare(cython.double, 0.99)
 SIDEWAYS_SHARE = cython.declare(cython.double, 0.5)
 # The arm is astray if that velocity will carry it aside by this share of the way.
 ASTRAY = cython.declare(cython.double, 0.02)
-# At this share it gives up the tool's straight line, and makes for the destination directly.
+# At this share it gives up the tool's straight line and makes for the destination, or a jog stops.
 LOST = cython.declare(cython.double, 0.25)
 # The share of the jerk for taking up the destination's acceleration. The rest closes the gap.
 DRIFT_SHARE = cython.declare(cython.double, 0.5)
@@ -58,26 +60,19 @@ def ease_along(
         change += (motion.acceleration[i] - motion.shared[i]) * route.way[i]
     now, change = now / squared, change / squared
     aside: cython.double = _shed_sideways(motion, limits, route, now, change, sqrt(squared), base)
-    if aside > ASTRAY:
+    if route.path == JOGGING:
+        pace = min(pace, _cruising_pace(motion, limits, route)) * max(1.0 - aside / LOST, 0.0)
+        for i in range(dof):
+            velocity[i] = pace * route.way[i]
+        ease_toward(motion, limits, velocity)
+    elif aside > ASTRAY:
         for i in range(dof):
             way: cython.double = route.way[i] - min(aside / LOST, 1.0) * route.bend[i]
             velocity[i] = _arrive(motion, limits, drift, i, way, pace * abs(way))
-        return
-
-    # The whole way is one coordinate of length 1, with the limits of its most burdened joints.
-    rates = cython.declare(Rates)
-    rates.acceleration = rates.jerk = INFINITY
-    for i in range(dof):
-        distance: cython.double = braking_distance(route, i) / planned_share(route)
-        if distance > 0.0:
-            rates.acceleration = min(rates.acceleration, limits.now[i].acceleration / distance)
-            rates.jerk = min(rates.jerk, limits.now[i].jerk / distance)
-    if rates.jerk < INFINITY:
-        least: cython.double = now + change - rates.jerk / planned_share(route)
-        most: cython.double = now + min(ramp_from(pace - now, rates.jerk), change + rates.jerk)
-        pace = fastest_within(1.0, now, min(least, most), most, rates, False)
-    keep_to_way(motion, limits, window, base, route.way, pace, velocity)
-    limit_jerk(motion, limits, velocity)
+    else:
+        pace = _next_pace(motion, limits, route, now, change, pace)
+        keep_to_way(motion, limits, window, base, route.way, pace, velocity)
+        limit_jerk(motion, limits, velocity)
 
 
 def ease_toward(motion: MotionPtr, limits: LimitsPtr, velocity: cython.p_double) -> cython.void:
@@ -112,6 +107,65 @@ def limit_jerk(motion: MotionPtr, limits: LimitsPtr, velocity: cython.p_double) 
         velocity[i] = coasting + (velocity[i] - coasting) / overshoot
     shortened: cython.bint = overshoot > 1.0
     return shortened
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _rates_along(motion: MotionPtr, limits: LimitsPtr, route: RoutePtr) -> Rates:
+    """To plan with, for the way as one coordinate of length 1: its most burdened joints' own."""
+    rates = cython.declare(Rates)
+    rates.velocity = rates.acceleration = rates.jerk = INFINITY
+    for i in range(motion.model.dof):
+        distance: cython.double = braking_distance(route, i) / planned_share(route)
+        if distance > 0.0:
+            rates.acceleration = min(rates.acceleration, limits.now[i].acceleration / distance)
+            rates.jerk = min(rates.jerk, limits.now[i].jerk / distance)
+    return rates
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _next_pace(
+    motion: MotionPtr,
+    limits: LimitsPtr,
+    route: RoutePtr,
+    now: cython.double,
+    change: cython.double,
+    top: cython.double,
+) -> cython.double:
+    """From the last pace and its change, toward `top`, in time to stop."""
+    rates: Rates = _rates_along(motion, limits, route)
+    if rates.jerk == INFINITY:
+        return top
+    hardest: cython.double = INFINITY
+    way_squared: cython.double = 0.0
+    chord_squared: cython.double = 0.0
+    for i in range(motion.model.dof):
+        hardest = min(hardest, limits.now[i].jerk / abs(route.way[i]))
+        way_squared += route.way[i] * route.way[i]
+        chord_squared += (route.way[i] - route.bend[i]) * (route.way[i] - route.bend[i])
+    # The way is a tangent, and may be longer than the curve that the joints have left to go.
+    room: cython.double = min(sqrt(chord_squared / way_squared), 1.0)
+    most: cython.double = now + min(ramp_from(top - now, rates.jerk), change + rates.jerk)
+    pace: cython.double = fastest_within(
+        room, now, min(now + change - hardest, most), most, rates, False
+    )
+    return pace
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _cruising_pace(motion: MotionPtr, limits: LimitsPtr, route: RoutePtr) -> cython.double:
+    """The steady pace that can stop within the way, after the time that the brakes take to bite."""
+    rates: Rates = _rates_along(motion, limits, route)
+    pace: cython.double = INFINITY
+    if rates.jerk < INFINITY:
+        delay: cython.double = min(rates.acceleration / rates.jerk, cbrt(1.0 / rates.jerk))
+        pace = rates.acceleration * (sqrt(delay * delay + 2.0 / rates.acceleration) - delay)
+    return pace
 
 
 @cython.cfunc

@@ -13,6 +13,7 @@ from cython.cimports.ik_solver_ros.tracking.stopping import (
     ramp_sum,
 )
 from cython.cimports.ik_solver_ros.tracking.structs import (
+    JOGGING,
     LimitsPtr,
     MotionPtr,
     Rates,
@@ -25,6 +26,8 @@ from cython.cimports.libc.math import INFINITY, isfinite
 RECOVERY_SPEED = cython.declare(cython.double, 0.1)
 # Radians by which a lower limit may make the arm overshoot; with none it could wait for ever.
 OVERSHOOT = cython.declare(cython.double, 0.01)
+# The same if a jog or a stream were to end: it has no place to stop at, but must not run away.
+RUNNING_ON = cython.declare(cython.double, 0.5)
 # The stop under a lower limit is judged with this share of it, as the pace plans with no more.
 SPARE = cython.declare(cython.double, 0.75)
 
@@ -32,23 +35,20 @@ SPARE = cython.declare(cython.double, 0.75)
 def adopt_asked(motion: MotionPtr, limits: LimitsPtr, route: RoutePtr) -> cython.void:
     """Take on the limits that were asked for. `route` is NULL while braking.
 
-    A lower acceleration or jerk waits while any joint needs the old one to stop in time.
+    A lower acceleration or jerk waits while its joint needs the old one to stop in time.
     """
     model: ModelPtr = motion.model
     share: cython.double = 1.0
-    safe: cython.bint = True
     for i in range(model.dof):
         if not model.lower[i] <= motion.q[i] <= model.upper[i]:
             share = RECOVERY_SPEED
         if (
-            limits.asked[i].acceleration < limits.now[i].acceleration
-            or limits.asked[i].jerk < limits.now[i].jerk
-        ):
-            safe &= _can_stop_with(motion, i, limits.asked[i], 0.0 if not route else route.way[i])
+            limits.asked[i].acceleration >= limits.now[i].acceleration
+            and limits.asked[i].jerk >= limits.now[i].jerk
+        ) or _can_stop_with(motion, i, limits.asked[i], route):
+            limits.now[i] = limits.asked[i]
     limits.has_jerk = False
     for i in range(model.dof):
-        if safe:
-            limits.now[i] = limits.asked[i]
         limits.now[i].velocity = share * limits.asked[i].velocity
         limits.has_jerk |= limits.now[i].jerk < INFINITY
 
@@ -117,7 +117,7 @@ def _reachable(wanted: cython.double, acceleration: cython.double, rates: Rates)
 @cython.nogil
 @cython.exceptval(check=False)
 def _can_stop_with(
-    motion: MotionPtr, joint: cython.int, rates: Rates, way: cython.double
+    motion: MotionPtr, joint: cython.int, rates: Rates, route: RoutePtr
 ) -> cython.bint:
     """Whether these rates stop a joint inside its limits, and not far past the end of its way."""
     model: ModelPtr = motion.model
@@ -128,10 +128,34 @@ def _can_stop_with(
         abs(acceleration) > rates.acceleration or abs(coasting) > max(rates.velocity, abs(velocity))
     ):
         return False
-    above: cython.double = max(model.upper[joint] - motion.q[joint], 0.0)
-    below: cython.double = max(motion.q[joint] - model.lower[joint], 0.0)
+    way: cython.double = 0.0 if route == cython.NULL else route.way[joint]
+    ahead: cython.double = max(way, 0.0)
+    behind: cython.double = min(way, 0.0)
+    above: cython.double = clamp(model.upper[joint] - motion.q[joint], 0.0, ahead + RUNNING_ON)
+    below: cython.double = clamp(model.lower[joint] - motion.q[joint], behind - RUNNING_ON, 0.0)
     rates.acceleration *= SPARE
-    can: cython.bint = excursion(velocity, acceleration, rates) <= min(
-        above, max(way, 0.0) + OVERSHOOT
-    ) and excursion(-velocity, -acceleration, rates) <= min(below, max(-way, 0.0) + OVERSHOOT)
-    return can
+    if not _stops_between(below, above, velocity, acceleration, rates):
+        return False
+    if route != cython.NULL:
+        if route.path == JOGGING:  # Its way has no end.
+            return True
+        velocity -= route.drift[joint]
+        acceleration -= motion.shared[joint]
+    return _stops_between(behind - OVERSHOOT, ahead + OVERSHOOT, velocity, acceleration, rates)
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _stops_between(
+    least: cython.double,
+    most: cython.double,
+    velocity: cython.double,
+    acceleration: cython.double,
+    rates: Rates,
+) -> cython.bint:
+    stops: cython.bint = (
+        excursion(velocity, acceleration, rates) <= most
+        and -excursion(-velocity, -acceleration, rates) >= least
+    )
+    return stops

@@ -1,7 +1,7 @@
 from ik_solver_ros.kernel.algebra cimport Frame
 from ik_solver_ros.kernel.mechanism cimport Objective
 from ik_solver_ros.kernel.structs cimport ArmPtr, Task
-from ik_solver_ros.tracking.structs cimport Destination, EstimatePtr, Posture, Route
+from ik_solver_ros.tracking.structs cimport Destination, EstimatePtr, Posture, Progress, Route
 
 cdef class Navigator:
     cdef Objective objective
@@ -10,6 +10,7 @@ cdef class Navigator:
     cdef Destination destination
     cdef Posture posture
     cdef Route route
+    cdef Progress progress
     cdef double wait
     cdef public bint nimble
     cdef bint short_of_joints

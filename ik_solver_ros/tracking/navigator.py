@@ -29,9 +29,10 @@ from cython.cimports.ik_solver_ros.tracking.destination import (
 from cython.cimports.ik_solver_ros.tracking.estimator import JointEstimator, PoseEstimator
 from cython.cimports.ik_solver_ros.tracking.passing import is_outrun, measure_twist
 from cython.cimports.ik_solver_ros.tracking.posture import slide
-from cython.cimports.ik_solver_ros.tracking.steering import straighten
+from cython.cimports.ik_solver_ros.tracking.steering import is_circling, straighten
 from cython.cimports.ik_solver_ros.tracking.structs import (
     GLIDED,
+    JOGGING,
     JOINT_SPACE,
     JUMPED,
     PASSING,
@@ -43,6 +44,7 @@ from cython.cimports.ik_solver_ros.tracking.structs import (
     DestinationPtr,
     EstimatePtr,
     Posture,
+    Progress,
     Route,
     RoutePtr,
 )
@@ -91,6 +93,7 @@ class Navigator:
         self.destination: Destination
         self.posture: Posture
         self.route: Route
+        self.progress: Progress
         self.destination.model = objective.model
         self.destination.task = cython.address(objective.task)
         self.route.task = self.destination.task
@@ -160,7 +163,7 @@ class Navigator:
         if destination.meets_target:
             moved: cython.double = min(largest_move(destination, here), JOG_SLIDE)
             slide(destination, cython.address(self.posture), cython.address(arm), moved)
-        self.route.path, self.route.fastest_pace = STRAIGHT, min(self.period / seconds, 1.0)
+        self.route.path, self.route.fastest_pace = JOGGING, min(self.period / seconds, 1.0)
         self._set_drift(here, 0.0)
 
     def aim_joints(self, estimator: JointEstimator) -> None:
@@ -197,7 +200,8 @@ class Navigator:
             arrived &= route.way[i] == 0.0
         if route.path in (SWINGING, UNWINDING) and largest_move(destination, here) <= SWUNG:
             route.path = STRAIGHT
-        if route.path not in (SWINGING, JOINT_SPACE):
+        circling: cython.bint = is_circling(model, cython.address(self.progress), route)
+        if route.path not in (SWINGING, JOINT_SPACE) and not circling:
             task = self.steering
             if route.path == UNWINDING and task.kind == POSE:
                 task.kind = AXIS
@@ -254,6 +258,12 @@ class Navigator:
             improve(destination, arm)
 
     def _set_drift(self, before: cython.p_double, trust: cython.double) -> cython.void:
+        """Take note of the destination's move from `before`."""
+        if (
+            self.route.path == JOGGING
+            or largest_move(cython.address(self.destination), before) > 0.0
+        ):
+            self.progress.setbacks, self.progress.nearing, self.progress.distance = 0, False, 0.0
         for i in range(self.destination.model.dof):
             drift: cython.double = trust * (self.destination.q[i] - before[i])
             steady: cython.bint = trust > 0.0 and self.route.drift[i] != 0.0

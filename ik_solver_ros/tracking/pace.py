@@ -13,12 +13,15 @@ from cython.cimports.ik_solver_ros.tracking.structs import (
     RoutePtr,
     WindowPtr,
 )
-from cython.cimports.libc.math import INFINITY
+from cython.cimports.libc.math import INFINITY, sqrt
 
 # Braking is planned with this share of each limit; the rest follows the path's curve.
 BRAKING_SHARE = cython.declare(cython.double, 0.75)
 # On a parabola, following a bend takes as much acceleration as braking over so many times it.
 BEND_COST = cython.declare(cython.double, 4.0)
+# Catching up, a joint may reach a moving destination at this many times its speed. Any more would
+# be overshoot if the target stopped, and at exactly its speed the joint would never get there.
+CATCHING_UP = cython.declare(cython.double, 1.1)
 
 
 def planned_share(route: RoutePtr) -> cython.double:
@@ -42,6 +45,10 @@ def fastest_pace(motion: MotionPtr, limits: LimitsPtr, route: RoutePtr) -> cytho
             braking: cython.double = planned_share(route) * limits.now[i].acceleration
             pace = min(pace, ramp_from(distance, braking) / distance)
             pace = min(pace, limits.now[i].velocity / abs(route.way[i]))
+            if route.drift[i] * route.way[i] > 0.0:
+                drift: cython.double = abs(route.drift[i])
+                most: cython.double = sqrt((CATCHING_UP * drift) ** 2 + 2.0 * braking * distance)
+                pace = min(pace, (most - drift + braking) / distance)
     return pace
 
 

@@ -18,7 +18,7 @@ from cython.cimports.ik_solver_ros.kernel.structs import (
 )
 from cython.cimports.ik_solver_ros.kernel.svd import decompose
 from cython.cimports.ik_solver_ros.tracking.frames import tool_at
-from cython.cimports.ik_solver_ros.tracking.structs import RoutePtr
+from cython.cimports.ik_solver_ros.tracking.structs import ProgressPtr, RoutePtr
 from cython.cimports.libc.math import asin, copysign, sqrt
 
 # A way shorter than this, in radians, is straight already.
@@ -31,6 +31,17 @@ LARGEST_SETBACK = cython.declare(cython.double, 0.75)
 LOST = cython.declare(cython.double, 1e-3)
 # A joint's way is at most this many times its room, so it nears a limit but is not run into it.
 WAY_PER_ROOM = cython.declare(cython.double, 10.0)
+# One setback is an overshoot, as after a change of target in flight. So many are an orbit.
+ORBIT = cython.declare(cython.int, 2)
+
+
+def is_circling(model: ModelPtr, progress: ProgressPtr, route: RoutePtr) -> cython.bint:
+    """Note this tick's unbent way. True once the joints have proved too sluggish for the bends."""
+    distance: cython.double = _squared_length(model, route.way)
+    progress.setbacks += progress.nearing and distance > progress.distance
+    progress.nearing, progress.distance = distance < progress.distance, distance
+    circling: cython.bint = progress.setbacks >= ORBIT
+    return circling
 
 
 def straighten(
@@ -40,9 +51,7 @@ def straighten(
     way: cython.p_double = route.way
     correction: cython.p_double = route.bend
     dof: cython.int = model.dof
-    squared: cython.double = 0.0
-    for i in range(dof):
-        squared += way[i] * way[i] / (model.unit[i] * model.unit[i])
+    squared: cython.double = _squared_length(model, way)
     if squared < SHORT_WAY * SHORT_WAY:
         return
 
@@ -105,3 +114,14 @@ def _what_the_way_misses(
         missed[row] = lane(arm.error[row], 0) * (1.0 if row < 3 else arc_per_chord)
         for i in range(model.dof):
             missed[row] -= lane(arm.jacobian[6 * i + row], 0) * way[i]
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _squared_length(model: ModelPtr, way: cython.p_double) -> cython.double:
+    squared: cython.double = 0.0
+    for i in range(model.dof):
+        squared += way[i] * way[i] / (model.unit[i] * model.unit[i])
+    return squared

@@ -36,6 +36,13 @@ JUMP_IN_MOVES = cython.declare(cython.double, 4.0)
 STREAMING = cython.declare(cython.long, 3)
 # A velocity is fully trusted if the one before it was at least this share of it.
 AGREEMENT = cython.declare(cython.double, 0.8)
+# A slope is wholly carried forward once the stream has gone on for this many more samples: a
+# short burst of targets is as likely to end as to go on.
+PROVING = cython.declare(cython.double, 5.0)
+# The filter turns a step into a rush. That is trusted up to this many times the speed that the
+# samples have sustained within about so many seconds.
+RUSH = cython.declare(cython.double, 1.5)
+SPEED_MEMORY = cython.declare(cython.double, 0.5)
 # The cosine of the sharpest turn between two samples that is no corner.
 SAME_COURSE = cython.declare(cython.double, 0.95)
 # The weight of a new sample in the usual move and in the noise.
@@ -59,6 +66,9 @@ SLOW_STREAM_EXTRA = cython.declare(cython.double, 0.037)
 IN_STEP_INTERVALS = cython.declare(cython.double, 1.5)
 # Seconds of that delay which extrapolation may take back. It is overshoot after a dead stop.
 LONGEST_LEAD = cython.declare(cython.double, 0.06)
+# A target in every tick that is never rougher than this, as when it is rounded to 0.1 mm, shakes
+# little even if all the delay is taken back. At twice this, none is.
+FAINT_ROUGHNESS = cython.declare(cython.double, 5e-4)
 # Seconds in which the delay adapts. A change of delay is a change of speed, so it is gradual.
 ADAPTING = cython.declare(cython.double, 0.2)
 # A stream may pause for this many times the smoothing, which so applies to a slow camera too.
@@ -102,7 +112,7 @@ def _begin(stream: StreamPtr, jumped: cython.bint) -> cython.void:
     estimate.change = JUMPED if jumped else STEPPED
     estimate.exact, estimate.trust, estimate.noise, estimate.earnest = True, 0.0, 0.0, 1.0
     estimate.gauged = False
-    stream.rough_samples = 0.0
+    stream.rough_samples = stream.worst_roughness = stream.sustained_speed = 0.0
     for k in range(4):
         stream.roughness[k] = INFINITY
     for i in range(stream.size):
@@ -137,7 +147,10 @@ def _take_sample(stream: StreamPtr, move: cython.p_double, distance: cython.doub
         dating / (dating + stream.estimate.noise * stream.estimate.noise),
     )
     _measure_noise(stream, move, span)
-    stream.slope_trust = _trust(along * span, distance * distance)
+    proven: cython.double = clamp((cadence.samples - STREAMING) / PROVING, 0.0, 1.0)
+    stream.slope_trust = proven * _trust(along * span, distance * distance)
+    sustained: cython.double = proven * min(distance / span, sqrt(speed_squared))
+    stream.sustained_speed = max(stream.sustained_speed, sustained)
     for i in range(stream.size):
         stream.slope[i] = move[i] / span
         if cadence.samples >= STREAMING:
@@ -159,6 +172,9 @@ def _measure_noise(stream: StreamPtr, move: cython.p_double, span: cython.double
         stream.surprise[i] = surprise
     if cadence.samples <= STREAMING:
         return
+    stream.worst_roughness = max(
+        stream.worst_roughness, sqrt(squared) if cadence.last_gap == 1 else INFINITY
+    )
     # A step or a corner disturbs three samples at most, so the least of four is noise alone.
     stream.roughness[cadence.samples % 4] = sqrt(squared)
     least: cython.double = min(
@@ -185,17 +201,18 @@ def _adapt_delay(stream: StreamPtr) -> cython.void:
         needed = min(
             FAST_STREAM_INTERVALS * cadence.interval, cadence.interval + SLOW_STREAM_EXTRA * second
         )
-        needed, lead = max(needed, LEAST_DELAY * second), 0.0
+        needed = max(needed, LEAST_DELAY * second)
+        lead = needed * clamp(2.0 - stream.worst_roughness / FAINT_ROUGHNESS, 0.0, 1.0)
     # Two filters in a row spread a step as much as one of this delay does.
     delay: cython.double = sqrt(needed * needed + stream.smoothing * stream.smoothing)
     if not stream.anticipates or stream.smoothing > 0.0:
         lead = 0.0
 
     share: cython.double = min(1.0, cadence.period / ADAPTING)
-    if cadence.samples == STREAMING or delay + stream.delay < 0.01:
-        share = 1.0
-    stream.delay += share * (delay - stream.delay)
     stream.lead += share * (lead - stream.lead)
+    stream.delay += share * (delay - stream.delay)
+    if cadence.samples == STREAMING or delay + stream.delay < 0.01:
+        stream.delay, stream.lead = delay, 0.0
 
 
 @cython.cfunc
@@ -248,6 +265,10 @@ def _describe(stream: StreamPtr, agreement: cython.double, overdue: cython.bint)
     estimate.change = GLIDED
     estimate.exact = landed or (stream.delay == 0.0 and stream.cadence.waited == 0)
     estimate.trust = _trust(agreement, speed_squared) if stream.anticipates else 0.0
+    estimate.trust *= min(RUSH * stream.sustained_speed / sqrt(speed_squared + 1e-300), 1.0)
+    stream.sustained_speed *= 1.0 - 1.0 / (
+        1.0 + SPEED_MEMORY / stream.cadence.period + 2.0 * stream.delay
+    )
     for i in range(stream.size if estimate.exact else 0):
         stream.offset[i] = 0.0
         if landed:

@@ -13,6 +13,7 @@ cdef struct Cadence:
     long waited            # since the latest came
     long last_gap          # between the latest two
     long until_in_step     # this many more even, smooth samples make the stream one that is in step
+    long lapses            # times that it has fallen out of step
     double mean_gap
     double interval        # the sender's own, lost samples aside
     double age             # of the latest sample, without its jitter
@@ -40,10 +41,12 @@ cdef struct Stream:
     Cadence cadence
     double usual_move      # the size of those between samples
     double roughness[4]    # of the latest few samples
+    double worst_roughness # of all its samples; infinite once a tick has gone without one
     double rough_samples   # a fading count
     double slope[MAX_JOINTS]      # the velocity between the latest two
     double surprise[MAX_JOINTS]   # how far the latest was from where the slope before led
     double slope_trust
+    double sustained_speed        # the most that two slopes in a row have lately had
     double delay           # of the filter
     double lead            # the part of it that extrapolation takes back
     double offset[MAX_JOINTS]     # from the latest sample to the estimate
@@ -73,9 +76,16 @@ cdef struct Posture:
 cdef enum Path:
     STRAIGHT               # the tool moves in a line, and turns steadily
     UNWINDING              # it moves in a line, and turns as the joints take it
+    JOGGING                # the same as STRAIGHT, toward a place that moves on with the tool
     PASSING                # it keeps up with a moving target beside a singularity
     SWINGING               # through joint space, to another branch
     JOINT_SPACE            # through joint space, as asked
+
+# How the arm has fared on its way to a destination that stands still.
+cdef struct Progress:
+    double distance        # squared, in the last tick
+    bint nearing
+    int setbacks           # times that it has turned from nearing to leaving
 
 # This tick's motion, before any limit.
 cdef struct Route:
@@ -122,6 +132,7 @@ ctypedef Estimate* EstimatePtr
 ctypedef Stream* StreamPtr
 ctypedef Destination* DestinationPtr
 ctypedef Posture* PosturePtr
+ctypedef Progress* ProgressPtr
 ctypedef Route* RoutePtr
 ctypedef Motion* MotionPtr
 ctypedef Limits* LimitsPtr

@@ -132,6 +132,54 @@ def test_a_limit_lowered_in_flight_breaks_none_of_the_old_and_then_holds(lowered
     assert_comes_to_rest(PANDA, until_rest(tracker.step_joints, PANDA_HOME, state.q)[1], **limits)
 
 
+@pytest.mark.parametrize("jerk", [None, 100])
+@pytest.mark.parametrize(
+    ("name", "order", "limit"), [("max_acceleration", 2, 0.3), ("max_jerk", 3, 2.0)]
+)
+@pytest.mark.parametrize("jogging", [False, True])
+def test_a_limit_lowered_while_the_arm_keeps_moving_soon_holds(jogging, name, order, limit, jerk):
+    tracker, commands = Tracker(UR5E, UR5E_HOME, max_jerk=jerk), []
+    hand = streams.Hand(UR5E.forward(UR5E_HOME), 0)
+    for tick, target in enumerate(streams.receive(hand, streams.CASES[0].stream, 0)[:700]):
+        if tick == 230:
+            tracker.configure(**{name: limit})
+        twist = 0.2 * np.array([np.cos(tick / 40), np.sin(tick / 40), 0, 0, 0, 0])
+        commands.append((tracker.jog(twist) if jogging else tracker.step(target)).q)
+    assert np.abs(np.diff(commands[400:], order, axis=0)).max() / 0.01**order <= limit + 1e-6
+
+
+def test_a_jerk_too_low_to_end_a_jog_with_waits_for_its_end():
+    tracker, twist = Tracker(UR5E, UR5E_HOME), (0, 0, 0, 0, 0, 1.5)
+    commands = [tracker.jog(twist).q for _ in range(50)]
+    tracker.configure(max_jerk=0.3)
+    commands += [tracker.jog(twist).q for _ in range(10)]
+    assert np.abs(brake(tracker, [])[-1] - commands[-1]).max() < 0.5
+
+
+@pytest.mark.parametrize(("arm", "start"), AT_HOME)
+@pytest.mark.parametrize(("jerk", "allowed"), [(1000, 0.005), (50, 0.01), (5, 0.025)])
+@pytest.mark.parametrize("axis", range(3))
+def test_a_jog_keeps_its_line_up_to_the_edge_of_the_workspace(arm, start, jerk, allowed, axis):
+    tracker = Tracker(arm, start, max_jerk=jerk)
+    commands = [start, *(tracker.jog(0.5 * np.eye(6)[axis]).q for _ in range(500))]
+    moved = (arm.forward(commands) - arm.forward(start))[:, :3, 3]
+    assert moved[-1, axis] > 0.2
+    assert np.abs(np.delete(moved, axis, 1)).max() < allowed
+
+
+@pytest.mark.parametrize(("arm", "home"), AT_HOME)
+def test_sluggish_joints_neither_circle_a_target_nor_run_far_past_it(arm, home):
+    rng = np.random.default_rng(0)
+    for _ in range(100):
+        start = np.clip(home + rng.uniform(-0.7, 0.7, arm.dof), arm.lower, arm.upper)
+        end = np.clip(start + rng.uniform(-0.9, 0.9, arm.dof), arm.lower, arm.upper)
+        _, commands = until_rest(Tracker(arm, start, max_jerk=10).step, arm.forward(end), start)
+        points = arm.forward(commands)[:, :3, 3]
+        line = (points[-1] - points[0]) / np.linalg.norm(points[-1] - points[0])
+        assert ((points - points[-1]) @ line).max() < 0.02
+        assert len(commands) < 600
+
+
 def test_the_chains_own_jerk_limit_holds_too():
     limits = {"joint_limits": {"elbow_joint": {"has_jerk_limits": True, "max_jerk": 7}}}
     arm = Chain.from_urdf("ur5e", joint_limits=limits)

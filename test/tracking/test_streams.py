@@ -6,7 +6,7 @@ from scipy.spatial.transform import Rotation
 
 from ik_solver_ros import InputError, Solver, Tracker, TrackingStatus, make_pose
 from support import streams
-from support.moves import off_line, until_rest
+from support.moves import off_line, shifted, until_rest
 from support.oracle import errors
 from support.samples import AT_HOME, IRB120, PANDA, PANDA_HOME, UR5E, UR5E_HOME
 from support.streams import CASES, Hand
@@ -92,3 +92,45 @@ def test_r11_table_top_poses_one_after_another_do_not_wind_a_panda_up(yaw):
     assert np.mean(blocked) <= 0.01
     assert np.quantile(strays, 0.95) < 0.01
     assert np.quantile(tilts, 0.95) < 31
+
+
+def overshoot(distances, **options):
+    """Metres by which a UR5e's tip gets ahead of targets that lie along a line."""
+    home = UR5E.forward(UR5E_HOME)
+    targets = [shifted(home, (0, -distance, 0)) for distance in distances]
+    tips = UR5E.forward(streams.follow(Tracker(UR5E, UR5E_HOME, **options), targets))
+    return home[1, 3] - tips[:, 1, 3].min() - max(distances)
+
+
+@pytest.mark.parametrize("jerk", [None, 100])
+@pytest.mark.parametrize("gap", [1, 2, 5, 10, 20])
+def test_a_short_burst_of_targets_is_not_carried_on(gap, jerk):
+    burst = np.repeat([0.02, 0.04, 0.06], gap)
+    assert overshoot(np.pad(burst, (0, 300), "edge"), max_jerk=jerk) < 0.002
+
+
+@pytest.mark.parametrize("rate", [10, 30, 60, 100])
+@pytest.mark.parametrize("smoothing", [0.0, 0.08, 0.18])
+def test_a_step_within_a_stream_is_no_speed_to_keep_up(rate, smoothing):
+    distances = 0.002 * np.floor(np.arange(600) * 0.01 * rate + 1e-9) / rate
+    distances[300:] += 0.1
+    assert overshoot(distances[:400], target_smoothing=smoothing) < 0.007
+
+
+@pytest.mark.parametrize("period", [0.01, 0.001])
+def test_a_rounded_target_in_every_tick_is_followed_calmly_and_without_lag(period):
+    poses = Hand(UR5E.forward(UR5E_HOME), 0).poses(np.arange(0, 5, period))
+    targets = poses.copy()
+    targets[:, :3, 3] = poses[:, :3, 3].round(5 if period < 0.01 else 4)
+    commands = streams.follow(Tracker(UR5E, UR5E_HOME, period), targets)
+    assert streams.shake(commands, period) < 0.6
+    assert errors(UR5E.forward(commands), poses)[0][len(poses) // 2 :].max() < 3e-4
+
+
+@pytest.mark.parametrize("rate", [99, 100.2, 101, 120, 250])
+def test_a_sender_at_about_the_loops_rate_or_above_is_followed_calmly(rate):
+    hand = Hand(UR5E.forward(UR5E_HOME), 0)
+    targets = streams.receive(hand, streams.Stream((rate,), jitter=0.001), 0)
+    commands = streams.follow(Tracker(UR5E, UR5E_HOME), targets)
+    assert streams.shake(commands) <= 0.6
+    assert streams.lag(UR5E, commands, hand) <= 0.05
