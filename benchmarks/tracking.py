@@ -85,7 +85,7 @@ def beside_ruckig(chain: Chain, jerk: float, period: float) -> str:
 
 
 def plot(path: Path) -> None:
-    """Three seconds of the second stream: the tip, and the elbow's velocity and acceleration."""
+    """Three seconds of the second stream: the tip, and the joints' rates."""
     from matplotlib.figure import Figure
 
     case, hand = CASES[1], Hand(UR5E.forward(UR5E_HOME), 0)

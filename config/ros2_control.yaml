@@ -33,7 +33,7 @@ arm_controller:
     # Slow, for a first run.
     speed_scale: 0.2
     max_acceleration: 2.0
-    # The controller's spline can double it; a Franka faults above 5,000.
+    # A Franka faults above 5,000.
     max_jerk: 200.0
     max_linear_speed: 0.25
     max_angular_speed: 0.75
