@@ -134,6 +134,11 @@ class Following:
         return _CREEP if any(watch.is_deserted for watch in overdue) else math.inf
 
     @property
+    def is_halted(self) -> bool:
+        """Whether the command stands still to wait for the arm."""
+        return self.creep() == _HALT
+
+    @property
     def has_arrived(self) -> bool:
         """Whether the arm has come to rest under its commands, so that the node may go silent."""
         return all(watch.rest.has_settled for watch in self._guarded.values())

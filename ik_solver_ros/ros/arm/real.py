@@ -65,6 +65,12 @@ class RealArm:
             self.remark = self._doubt_of_order()
         if self.remark and not remarked:
             self._logger.warning(self.remark)
+        if control.commanding and control.has_orders and control.following.is_halted:
+            self._logger.warning(
+                "waiting for an arm that does not follow; if its controller is activated now, "
+                "the arm will jump to the command",
+                throttle_duration_sec=10.0,
+            )
 
     def tick(self, commanded: bool, time: int) -> None:
         """Send the control's command, if it has one, for a tick at this ROS time in nanoseconds."""

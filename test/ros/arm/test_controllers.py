@@ -98,6 +98,7 @@ def test_r1_r17_an_arm_that_does_not_follow_is_let_go_with_an_error(ros):
     until_silent(ros, node, plant)
     assert np.abs(plant.commands[-1] - plant.q - BIAS).max() < 0.005
     assert "is not following" in node.log()
+    assert node.log().count("waiting for an arm that does not follow") == 1
     name = f"{node.name.lstrip('/')}: motion"
     ros.until(
         lambda: any(
