@@ -34,6 +34,8 @@ from cython.cimports.libc.math import sqrt
 RELUCTANCE = cython.declare(cython.double, 4.0)
 # The reluctance fades out toward this singular value, about half of a regular arm's smallest.
 REGULAR = cython.declare(cython.double, 0.05)
+# Per radian: about the fastest that a singular value changes. It spares most ticks the look.
+STEEPEST = cython.declare(cython.double, 2.0)
 # Radians. Less noise than this is rounding.
 LEAST_NOISE = cython.declare(cython.double, 1e-6)
 # An error of so many times the noise is real, and the reluctance fades out on the way to it.
@@ -57,13 +59,17 @@ def follow_calmly(
     """
     svd = cython.declare(Svd)
     model: ModelPtr = destination.model
-    if noise < LEAST_NOISE:
+    if noise < LEAST_NOISE or (
+        largest_move(destination, destination.regular_q) < destination.regular_within
+    ):
         return False
     load(destination, arm)
     evaluate(model, destination.task, arm)
     favour_agile_joints(model, arm)
     decompose(arm, model.dof, 0, cython.address(svd))
     if svd.values[destination.rank - 1] >= REGULAR:
+        copy_to(destination, destination.regular_q)
+        destination.regular_within = (svd.values[destination.rank - 1] - REGULAR) / STEEPEST
         return False
 
     real: cython.double = REAL_ERROR * noise

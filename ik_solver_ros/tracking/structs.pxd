@@ -66,6 +66,8 @@ cdef struct Destination:
     Outcome outcome
     bint meets_target      # exactly, or as nearly as its noise makes sense of
     int improvements_left
+    double regular_q[MAX_JOINTS]     # the last one that was found far from any singularity
+    double regular_within            # so is any this near it
 
 # What a redundant arm does with its null space.
 cdef struct Posture:
