@@ -157,14 +157,14 @@ def test_a_jerk_too_low_to_end_a_jog_with_waits_for_its_end():
 
 
 @pytest.mark.parametrize(("arm", "start"), AT_HOME)
-@pytest.mark.parametrize(("jerk", "allowed"), [(1000, 0.005), (50, 0.01), (5, 0.025)])
+@pytest.mark.parametrize("jerk", [1000, 50, 5])
 @pytest.mark.parametrize("axis", range(3))
-def test_a_jog_keeps_its_line_up_to_the_edge_of_the_workspace(arm, start, jerk, allowed, axis):
+def test_a_jog_keeps_its_line_up_to_the_edge_of_the_workspace(arm, start, jerk, axis):
     tracker = Tracker(arm, start, max_jerk=jerk)
     commands = [start, *(tracker.jog(0.5 * np.eye(6)[axis]).q for _ in range(500))]
     moved = (arm.forward(commands) - arm.forward(start))[:, :3, 3]
     assert moved[-1, axis] > 0.2
-    assert np.abs(np.delete(moved, axis, 1)).max() < allowed
+    assert np.abs(np.delete(moved, axis, 1)).max() < 0.005
 
 
 @pytest.mark.parametrize(("arm", "home"), AT_HOME)
