@@ -30,23 +30,25 @@ OVERSHOOT = cython.declare(cython.double, 0.01)
 RUNNING_ON = cython.declare(cython.double, 0.5)
 # The stop under a lower limit is judged with this share of it, as the pace plans with no more.
 SPARE = cython.declare(cython.double, 0.75)
+# Radians that rounding stays well within, even over a long stop.
+ROUNDING = cython.declare(cython.double, 1e-8)
 
 
 def adopt_asked(motion: MotionPtr, limits: LimitsPtr, route: RoutePtr) -> cython.void:
     """Take on the limits that were asked for. `route` is NULL while braking.
 
-    A lower acceleration or jerk waits while its joint needs the old one to stop in time.
+    Another acceleration or jerk waits while its joint needs the old one to stop in time.
     """
     model: ModelPtr = motion.model
     share: cython.double = 1.0
     for i in range(model.dof):
         if not model.lower[i] <= motion.q[i] <= model.upper[i]:
             share = RECOVERY_SPEED
-        if (
-            limits.asked[i].acceleration >= limits.now[i].acceleration
-            and limits.asked[i].jerk >= limits.now[i].jerk
-        ) or _can_stop_with(motion, i, limits.asked[i], route):
-            limits.now[i] = limits.asked[i]
+        rates: Rates = limits.asked[i]
+        # An acceleration that is over its new limit comes down by one jerk in each tick.
+        rates.acceleration = max(rates.acceleration, abs(motion.acceleration[i]) - rates.jerk)
+        if _may_change(motion, i, limits.now[i], rates, route):
+            limits.now[i] = rates
     limits.has_jerk = False
     for i in range(model.dof):
         limits.now[i].velocity = share * limits.asked[i].velocity
@@ -77,7 +79,10 @@ def move_within(motion: MotionPtr, window: WindowPtr, wanted: cython.p_double) -
         here: cython.double = motion.q[i]
         # The window stops a joint on its limit; this only keeps rounding from passing it.
         motion.q[i] = clamp(here + velocity, min(here, model.lower[i]), max(here, model.upper[i]))
-        if motion.q[i] != here + velocity:
+        if abs(motion.q[i] - (here + velocity)) > ROUNDING:
+            # Were it ever more, a jerk limit would prolong the jolt and throw the joint back.
+            velocity = motion.velocity[i] = 0.0
+        elif motion.q[i] != here + velocity:
             velocity = motion.q[i] - here
         motion.acceleration[i] = velocity - motion.velocity[i]
         motion.velocity[i] = velocity
@@ -116,6 +121,23 @@ def _reachable(wanted: cython.double, acceleration: cython.double, rates: Rates)
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
+def _may_change(
+    motion: MotionPtr, joint: cython.int, old: Rates, rates: Rates, route: RoutePtr
+) -> cython.bint:
+    """Whether a joint can go on from its `old` acceleration and jerk with these."""
+    if rates.acceleration < old.acceleration or rates.jerk < old.jerk:
+        return _can_stop_with(motion, joint, rates, route)
+    if rates.jerk == old.jerk:
+        return True
+    # A joint that brakes so hard that it will turn back lets go sooner with a higher jerk.
+    below: cython.double = min(motion.model.lower[joint] - motion.q[joint], 0.0)
+    above: cython.double = max(motion.model.upper[joint] - motion.q[joint], 0.0)
+    return _stops_between(below, above, motion.velocity[joint], motion.acceleration[joint], rates)
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
 def _can_stop_with(
     motion: MotionPtr, joint: cython.int, rates: Rates, route: RoutePtr
 ) -> cython.bint:
@@ -124,9 +146,7 @@ def _can_stop_with(
     velocity: cython.double = motion.velocity[joint]
     acceleration: cython.double = motion.acceleration[joint]
     coasting: cython.double = velocity + ramp_sum(acceleration, rates.jerk)
-    if rates.jerk < INFINITY and (
-        abs(acceleration) > rates.acceleration or abs(coasting) > max(rates.velocity, abs(velocity))
-    ):
+    if rates.jerk < INFINITY and abs(coasting) > max(rates.velocity, abs(velocity)):
         return False
     way: cython.double = 0.0 if route == cython.NULL else route.way[joint]
     ahead: cython.double = max(way, 0.0)

@@ -100,7 +100,7 @@ class Tracker:
     def configure(self, **changes: Any) -> None:
         """Change options, named as in the constructor, while moving. A bad one changes nothing.
 
-        A lower acceleration or jerk takes effect once the arm can stop in time with it.
+        A new acceleration or jerk takes effect once the arm can stop in time with it.
         """
         for name in changes.keys() - self._given.keys():
             raise unknown_name("option", name, self._given)

@@ -148,6 +148,40 @@ def test_a_limit_lowered_while_the_arm_keeps_moving_soon_holds(jogging, name, or
     assert np.abs(np.diff(commands[400:], order, axis=0)).max() / 0.01**order <= limit + 1e-6
 
 
+@pytest.mark.parametrize(("jerk", "ticks"), [(1000, 5), (100, 5), (20, 10), (5, 25)])
+@pytest.mark.parametrize("after", [130, 180, 230, 280])
+def test_an_acceleration_above_its_new_limit_is_let_go_at_once(jerk, ticks, after):
+    tracker, commands = Tracker(UR5E, UR5E_HOME, max_jerk=jerk), []
+    for tick in range(after + 300):
+        if tick == after:
+            tracker.configure(max_acceleration=0.3)
+        twist = 0.2 * np.array([np.cos(tick / 40), np.sin(tick / 40), 0, 0, 0, 0])
+        commands.append(tracker.jog(twist).q)
+    accelerations = np.abs(np.diff(commands, 2, axis=0)) / 0.01**2
+    assert accelerations[after - 3].max() > 0.3 >= accelerations[after + ticks :].max() - 1e-6
+
+
+# In the last five a higher jerk comes while a joint brakes so hard that it will turn back.
+@pytest.mark.parametrize("seed", [*range(20), 566, 1581, 1829, 2083, 2104])
+def test_limits_that_change_in_flight_never_take_a_random_arm_past_the_highest(seed):
+    rng = np.random.default_rng(seed)
+    arm = Chain.from_urdf(robots.random_urdf(rng, rng.integers(1, 8)))
+    jerk, commands = 10 ** rng.uniform(0.5, 3.5), [draw(arm, 1, seed)[0]]
+    tracker = Tracker(arm, commands[0], 0.01, 10.0, max_jerk=jerk)
+    for _ in range(20):
+        corner = np.clip(rng.choice([-9.0, 0, 9], arm.dof), arm.lower, arm.upper)
+        order, target = (
+            (tracker.step_joints, corner),
+            (tracker.step, arm.forward(corner)),
+            (tracker.jog, rng.normal(size=6)),
+        )[rng.integers(3)]
+        for _ in range(4):
+            lower, softer = rng.choice([1, 1, 0.5, 0.2, 0.03], 2)
+            tracker.configure(max_acceleration=10.0 * lower, max_jerk=jerk * softer)
+            commands += [order(target).q for _ in range(rng.integers(1, 50))]
+    assert_comes_to_rest(arm, brake(tracker, commands), acceleration=10.0, jerk=jerk)
+
+
 def test_a_jerk_too_low_to_end_a_jog_with_waits_for_its_end():
     tracker, twist = Tracker(UR5E, UR5E_HOME), (0, 0, 0, 0, 0, 1.5)
     commands = [tracker.jog(twist).q for _ in range(50)]
