@@ -146,7 +146,11 @@ def _can_stop_with(
     velocity: cython.double = motion.velocity[joint]
     acceleration: cython.double = motion.acceleration[joint]
     coasting: cython.double = velocity + ramp_sum(acceleration, rates.jerk)
-    if rates.jerk < INFINITY and abs(coasting) > max(rates.velocity, abs(velocity)):
+    beyond: cython.double = motion.q[joint] - clamp(
+        motion.q[joint], model.lower[joint], model.upper[joint]
+    )
+    # Letting go must not end too fast, nor turn a joint that is outside its limits outward.
+    if abs(coasting) > max(rates.velocity, abs(velocity)) or coasting * beyond > 0.0:
         return False
     way: cython.double = 0.0 if route == cython.NULL else route.way[joint]
     ahead: cython.double = max(way, 0.0)

@@ -182,6 +182,17 @@ def test_limits_that_change_in_flight_never_take_a_random_arm_past_the_highest(s
     assert_comes_to_rest(arm, brake(tracker, commands), acceleration=10.0, jerk=jerk)
 
 
+@pytest.mark.parametrize("side", [-1, 1])
+def test_a_lower_jerk_does_not_turn_back_a_joint_that_is_outside_its_limits(side):
+    arm = robots.chain(robots.joint(limits=(-1, 1), speed=3), robots.fixed((0.5, 0, 0)))
+    for braking in range(1, 30):
+        tracker, commands = Tracker(arm, [1.5 * side], max_jerk=20), [np.array([1.5 * side])]
+        commands += [tracker.step_joints([0.0]).q for _ in range(40)]
+        commands += [tracker.step(None).q for _ in range(braking)]
+        tracker.configure(max_jerk=18)
+        assert_comes_to_rest(arm, brake(tracker, commands), jerk=20)
+
+
 def test_a_jerk_too_low_to_end_a_jog_with_waits_for_its_end():
     tracker, twist = Tracker(UR5E, UR5E_HOME), (0, 0, 0, 0, 0, 1.5)
     commands = [tracker.jog(twist).q for _ in range(50)]
