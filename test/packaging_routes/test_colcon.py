@@ -19,6 +19,7 @@ NOT_SOURCE = shutil.ignore_patterns(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flags", [[], ["--symlink-install"]], ids=["plain", "symlink"])
 def test_the_node_answers_from_a_colcon_install_space(ros, tmp_path, flags):
     source = tmp_path / "src" / "ik_solver_ros"

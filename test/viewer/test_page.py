@@ -129,6 +129,7 @@ def test_h3_dragging_the_target_moves_the_arm_but_a_click_or_a_broken_drag_does_
     ros.until(lambda: "reached the target" in fields(page))
 
 
+@pytest.mark.slow
 def test_a_real_arm_is_only_watched_and_names_are_plain_text(ros, browser):
     name = "&lt;img src=x id=injected&gt; **bold**"
     text = robots.urdf(*robots.six_joint_arm()).replace('"l7"', f'"{name}"')
@@ -147,6 +148,7 @@ def test_a_real_arm_is_only_watched_and_names_are_plain_text(ros, browser):
     ros.until(lambda: plant.commands)
 
 
+@pytest.mark.slow
 def test_h3_the_page_shows_and_sends_only_what_it_has_been_told(ros, browser):
     """One page lives through it all, since pages are slow to open."""
     shared = f"{ros.namespace}/joint_states"
