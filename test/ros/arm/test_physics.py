@@ -105,13 +105,15 @@ def test_a_loaded_arm_arrives_smoothly_and_its_sag_never_adds_up(ros, loop):
     assert errors(physics.tool, FAR)[0] < 0.02
     assert np.abs(np.diff(physics.positions, 2, axis=0)).max() / 0.01**2 < 10
 
+    # Near FAR the elbow is almost straight, and braking alone lowers the tool five times as far.
+    node.move(stamped(HOME))
     twist = TwistStamped()
     for sign in (1, -1) * 3:
         twist.twist.linear.x = 0.05 * sign
         node.send(twist)
         node.until_status(ArmStatus.TRACKING)
         node.until_status(ArmStatus.IDLE)
-    assert UR5E.forward(physics.commands[-1])[2, 3] == pytest.approx(FAR[2, 3], abs=5e-4)
+    assert UR5E.forward(physics.commands[-1])[2, 3] == pytest.approx(HOME[2, 3], abs=2e-4)
     assert_comes_to_rest(UR5E, physics.commands, acceleration=2.0, jerk=200.0)
 
 
