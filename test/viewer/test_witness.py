@@ -39,6 +39,14 @@ def test_h3_a_simulated_arms_topic_is_found_whatever_its_name(ros):
     np.testing.assert_allclose(sight.tip, UR5E.forward(UR5E_HOME), atol=1e-9)
 
 
+def test_a_real_arms_topic_is_found_whatever_its_name(ros):
+    node = ros.start(urdf="ur5e", remaps=["joint_states:=angles"])
+    publisher = ros.node.create_publisher(JointState, "angles", 10)
+    home = JointState(name=UR5E.joint_names, position=UR5E_HOME)
+    ros.node.create_timer(0.02, lambda: publisher.publish(home))
+    assert attach(ros, node)(f"from {ros.namespace}/angles").q.tolist() == UR5E_HOME
+
+
 def test_h3_a_killed_nodes_topic_is_not_taken_for_its_successors(ros):
     old = ros.start(urdf="ur5e")
     Plant(ros, UR5E.joint_names, np.add(UR5E_HOME, 0.5))

@@ -23,7 +23,7 @@ class JointWatch:
 
     def find(self, simulated: bool) -> None:
         """Look the topic up again; a node that has restarted may use another."""
-        topics = self._topics(simulated)
+        topics = [t for t in self._topics(simulated) if t != f"{self._watched}/target_joints"]
         # Of several, the others are commands or targets.
         if len(topics) > 1:
             topics = [topic for topic in topics if "joint_states" in topic]
