@@ -111,7 +111,9 @@ def test_a_loaded_arm_arrives_smoothly_and_its_sag_never_adds_up(ros, loop):
     for sign in (1, -1) * 3:
         twist.twist.linear.x = 0.05 * sign
         node.send(twist)
-        node.until_status(ArmStatus.TRACKING)
+        # On a fast machine the whole jog fits between two statuses.
+        ros.more(physics.commands, 1)
+        ros.more(node.statuses, 2)
         node.until_status(ArmStatus.IDLE)
     assert UR5E.forward(physics.commands[-1])[2, 3] == pytest.approx(HOME[2, 3], abs=2e-4)
     assert_comes_to_rest(UR5E, physics.commands, acceleration=2.0, jerk=200.0)
