@@ -10,14 +10,18 @@
     # urdf: ur5e
     # Arguments for a xacro file, as name:=value.
     # xacro_args: ["ur_type:=ur5e"]
+    # Folders in which to look first for $(find ...) and package://.
+    # package_paths: ["/opt/robots"]
     # Where the chain starts. Empty: the root.
     base_link: ""
-    # Where it ends. Empty: the robot's only moving end.
+    # Where it ends. Empty: the only moving end, or the obvious tool frame.
     tip_link: ""
     # Also keep within the safety_controller limits.
     soft_limits: false
-    # MoveIt's joint_limits.yaml, to narrow the limits.
+    # A joint_limits.yaml, to narrow the limits.
     joint_limits_file: ""
+    # Take limits that are both zero to mean none.
+    unlock_zero_limits: false
     # Joints to hold at locked_positions.
     # locked_joints: [wrist_3_joint]
     # One for each locked joint.
@@ -39,7 +43,7 @@
     trajectory_buffer: 0.04
     # Seconds that joint_trajectory allows for a single point.
     trajectory_horizon: 0.02
-    # Where the simulated arm starts, base to tip. Empty: a regular pose.
+    # Where the simulated arm starts, base to tip. Empty: its home pose.
     # initial_positions: [0.0, -1.6, 1.6, -1.57, -1.57, 0.0]
     # Whether the simulated arm also publishes the joints that are not its own. auto: while
     # nothing else publishes joint_states. One of auto, always, never.
@@ -76,6 +80,13 @@
     # rest_posture: [0.0, -0.8, 0.0, -2.4, 0.0, 1.6, 0.8]
 
     # --- Live: moving.
+    # The tool that targets are for, in the tip frame: x, y, z, alone or with roll, pitch, yaw or a
+    # quaternion x, y, z, w.
+    # tool_offset: [0.0, 0.0, 0.1]
+    # For free_spin: x, y, z in the tool frame. Empty: z.
+    # tool_axis: [1.0, 0.0, 0.0]
+    # A target pose leaves the turn about tool_axis free.
+    free_spin: false
     # Of each joint, in rad/s^2 or m/s^2.
     max_acceleration: 5.0
     # Of each joint, in rad/s^3 or m/s^3. 0: no limit.

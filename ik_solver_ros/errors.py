@@ -30,9 +30,15 @@ def unknown_name(kind: str, name: object, known: Iterable[str]) -> UnknownNameEr
     """The error for a name that is not among the known ones, which it lists."""
     names = list(known)
     shown = str(name)[:200]
-    close = difflib.get_close_matches(shown, names[:_LISTED_NAMES], n=1, cutoff=0.75)
-    hint = f" (did you mean {close[0]!r}?)" if close else ""
-    return UnknownNameError(f"unknown {kind} {shown!r}{hint}; known: {listed(names)}")
+    return UnknownNameError(
+        f"unknown {kind} {shown!r}{suggestion(shown, names)}; known: {listed(names)}"
+    )
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A remark in brackets, with a space before it, if a known name is much like this one."""
+    close = difflib.get_close_matches(name[:200], list(known)[:_LISTED_NAMES], n=1, cutoff=0.75)
+    return f" (did you mean {close[0]!r}?)" if close else ""
 
 
 def listed(names: Iterable[str]) -> str:

@@ -88,6 +88,15 @@ def cross(a: Array, b: Array) -> Array:
     return product
 
 
+def unit_vector(value: ArrayLike, name: str) -> Array:
+    """The direction (3,) of a vector of any length but zero."""
+    vector = as_vector(value, 3, name)
+    if not vector.any():
+        raise InputError(f"{name} is zero, which points nowhere")
+    vector /= np.abs(vector).max()
+    return vector / float(np.linalg.norm(vector))
+
+
 def frame_along(axis: Array) -> Array:
     """A (4, 4) rotation whose z is the given unit vector."""
     x = np.cross(np.eye(3)[np.argmin(np.abs(axis))], axis)

@@ -1,22 +1,26 @@
 """The commands and their options."""
 
 import argparse
-import re
 from collections.abc import Sequence
 
+from ik_solver_ros.cli import words
+
 METHODS = ("dls", "pseudoinverse", "gradient_descent", "closed_form")
-_NEGATIVE = re.compile(r"-(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|-inf|-nan")
 
 _Parser = argparse.ArgumentParser
 
 
-def protect_negative_numbers(words: Sequence[str]) -> list[str]:
-    """argparse takes -1e-3 for an option, but not with a space before it."""
-    return [f" {word}" if _NEGATIVE.fullmatch(word) else word for word in words]
-
-
-def make_parser() -> _Parser:
+def parse(given: Sequence[str]) -> argparse.Namespace:
     """Each command sets `run` to the module and function that carry it out."""
+    parser, commands = _make_parsers()
+    prepared = words.prepare(given)
+    if prepared and prepared[0] in commands and "--" not in prepared:
+        # Only a parser without subcommands can take options among its positional arguments.
+        return commands[prepared[0]].parse_intermixed_args(prepared[1:])
+    return parser.parse_args(prepared)
+
+
+def _make_parsers() -> tuple[_Parser, dict[str, _Parser]]:
     parser = _Parser(
         prog="ik-solver",
         description="Inverse kinematics for any URDF arm. Units are metres and radians.",
@@ -27,6 +31,7 @@ def make_parser() -> _Parser:
     def command(name: str, run: str, summary: str) -> _Parser:
         sub = commands.add_parser(name, help=summary, description=summary)
         sub.set_defaults(run=run)
+        sub.add_argument(words.END_OF_NUMBERS, action="store_true", help=argparse.SUPPRESS)
         return sub
 
     command("demo", "demo:demo", "Start the node with a simulated arm and show what it does.")
@@ -39,11 +44,12 @@ def make_parser() -> _Parser:
     _add_robot(fk)
     fk.add_argument("q", type=float, nargs="*", help="joint positions, base to tip")
     fk.add_argument("--joints", type=float, nargs="+", metavar="Q", help="the same, as an option")
+    _add_tool(fk, spins=False)
     _add_output(fk)
 
     solve = command("solve", "kinematics:solve", "Find joint positions for a target.")
     _add_robot(solve)
-    _add_target(solve)
+    _add_target(solve, pointing=True)
     _add_question(solve)
     _add_method(solve)
     solve.add_argument("--trace", action="store_true", help="show every iteration")
@@ -61,19 +67,20 @@ def make_parser() -> _Parser:
     plot.add_argument("-o", "--output", metavar="FILE", help="default: KIND.png")
 
     call = command("call", "remote:call", "Ask a running node for joint positions.")
-    _add_target(call)
+    _add_target(call, pointing=True)
     _add_question(call)
     _add_node(call)
     _add_output(call)
 
     move = command("move", "remote:move", "Send a running node a target, and wait for the arm.")
-    _add_target(move)
+    _add_target(move, pointing=True)
     _add_node(move)
     move.add_argument("--wait", type=float, default=60.0, help="seconds to allow for the move")
     _add_output(move)
 
     view = command("view", "view:view", "Drag a simulated arm in the browser (needs viser).")
     _add_robot(view, default="ur5e")
+    _add_tool(view, spins=True)
     view.add_argument(
         "--attach", nargs="?", const="/ik_solver", metavar="NODE", help="show this running node"
     )
@@ -83,10 +90,10 @@ def make_parser() -> _Parser:
         action="append",
         default=[],
         metavar="FOLDER",
-        help="also look for packages and meshes here",
+        help="also look for meshes here",
     )
     view.add_argument("--port", type=int, default=8080)
-    return parser
+    return parser, dict(commands.choices)
 
 
 def _text(word: str) -> str:
@@ -102,16 +109,28 @@ def _add_robot(parser: _Parser, default: str | None = None) -> None:
         help="a URDF or xacro file, or a bundled name",
     )
     parser.add_argument("--base", metavar="LINK", help="default: the root")
-    parser.add_argument("--tip", metavar="LINK", help="default: the only moving end")
+    parser.add_argument(
+        "--tip", metavar="LINK", help="default: the only moving end, or the obvious tool frame"
+    )
     parser.add_argument("--soft-limits", action="store_true", help="keep within soft limits too")
-    parser.add_argument("--joint-limits", metavar="YAML", help="MoveIt's joint_limits.yaml")
+    parser.add_argument("--joint-limits", metavar="YAML", help="a joint_limits.yaml")
+    parser.add_argument(
+        "--unlock-zero-limits", action="store_true", help="take limits of 0 to 0 to mean none"
+    )
     parser.add_argument(
         "--lock", action="append", default=[], metavar="JOINT=VALUE", help="hold a joint"
     )
     parser.add_argument("--xacro-arg", action="append", default=[], metavar="NAME:=VALUE")
+    parser.add_argument(
+        "--package-path",
+        action="append",
+        default=[],
+        metavar="FOLDER",
+        help="look here first for $(find ...) and package://",
+    )
 
 
-def _add_target(parser: _Parser) -> None:
+def _add_target(parser: _Parser, pointing: bool = False) -> None:
     parser.add_argument("xyz", type=float, nargs="*", metavar="X Y Z", help="the target position")
     parser.add_argument(
         "--position", type=float, nargs=3, metavar=("X", "Y", "Z"), help="the same, as an option"
@@ -123,14 +142,46 @@ def _add_target(parser: _Parser) -> None:
         type=float,
         nargs=3,
         metavar=("ROLL", "PITCH", "YAW"),
-        help="with neither, any orientation will do",
+        help="with no such option, any orientation will do",
     )
+    if pointing:
+        turn.add_argument(
+            "--direction",
+            type=float,
+            nargs=3,
+            metavar=("X", "Y", "Z"),
+            help="point the tool's axis this way, with free spin",
+        )
+        turn.add_argument(
+            "--down",
+            action="store_const",
+            const=[0.0, 0.0, -1.0],
+            dest="direction",
+            help="the same as --direction 0 0 -1",
+        )
+        _add_tool(parser, spins=True)
+
+
+def _add_tool(parser: _Parser, spins: bool) -> None:
+    parser.add_argument(
+        "--tool-offset",
+        type=float,
+        nargs="+",
+        metavar="N",
+        help="the tool in the tip frame: X Y Z, alone or with ROLL PITCH YAW or a quaternion",
+    )
+    if spins:
+        parser.add_argument(
+            "--free-spin", action="store_true", help="leave the turn about the tool's axis free"
+        )
+        parser.add_argument(
+            "--tool-axis", type=float, nargs=3, metavar=("X", "Y", "Z"), help="default: z"
+        )
 
 
 def _add_question(parser: _Parser) -> None:
     parser.add_argument("--seed", type=float, nargs="+", metavar="Q", help="where to start")
     parser.add_argument("--all", action="store_true", help="list every solution")
-    parser.add_argument("--free-spin", action="store_true", help="leave the turn about z free")
     parser.add_argument("--max-joint-step", type=float, help="refuse to move a joint further")
     parser.add_argument("--method", choices=METHODS)
     parser.add_argument("--null-space", choices=("none", "rest", "limits", "manipulability"))

@@ -2,28 +2,38 @@
 
 import math
 from argparse import Namespace
+from dataclasses import replace
 
 import numpy as np
 
-from ik_solver_ros.checks import as_joint_values, as_xacro_args
+from ik_solver_ros.checks import as_joint_values, as_vector, as_xacro_args
+from ik_solver_ros.cli import remarks, words
 from ik_solver_ros.errors import InputError
 from ik_solver_ros.kernel.constants import Array
-from ik_solver_ros.model import source
+from ik_solver_ros.model import slips, source
 from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.model.limits import read_narrowing
 from ik_solver_ros.model.robot import Robot
-from ik_solver_ros.poses import make_pose
-from ik_solver_ros.solver.goals import AxisGoal, Goal, as_goal
+from ik_solver_ros.poses import make_pose, unit_vector
+from ik_solver_ros.solver.goals import Goal
+from ik_solver_ros.solver.tool import OFFSET_LENGTHS, TIP, Tool, read_offset
 
 
 def load_robot(arguments: Namespace) -> Robot:
     """The robot that the arguments name."""
-    return Robot(source.load(arguments.robot, as_xacro_args(arguments.xacro_arg)))
+    xacro_args = as_xacro_args(arguments.xacro_arg)
+    return Robot(source.load(arguments.robot, xacro_args, arguments.package_path))
 
 
-def load_chain(arguments: Namespace, robot: Robot | None = None) -> Chain:
-    """The chain that the arguments name."""
-    robot = robot or load_robot(arguments)
+def load_chain(arguments: Namespace) -> Chain:
+    """The chain that the arguments name. What is odd about it is printed."""
+    chain = make_chain(arguments, load_robot(arguments))
+    remarks.on_chain(chain)
+    return chain
+
+
+def make_chain(arguments: Namespace, robot: Robot) -> Chain:
+    """The chain that the arguments name in a robot."""
     locked = {}
     for assignment in arguments.lock:
         name, _, text = assignment.rpartition("=")
@@ -34,7 +44,9 @@ def load_chain(arguments: Namespace, robot: Robot | None = None) -> Chain:
         turns = name in robot.joints and robot.joints[name].kind != "prismatic"
         if turns and getattr(arguments, "degrees", False):
             locked[name] = math.radians(locked[name])
-    narrowing = read_narrowing(robot, arguments.soft_limits, arguments.joint_limits, locked)
+    narrowing = read_narrowing(
+        robot, arguments.soft_limits, arguments.joint_limits, locked, arguments.unlock_zero_limits
+    )
     return Chain(robot, arguments.base, arguments.tip, narrowing)
 
 
@@ -45,26 +57,61 @@ def joint_units(chain: Chain, degrees: bool) -> Array:
 
 def read_joints(chain: Chain, values: list[float], degrees: bool, name: str) -> Array:
     """A configuration (dof,) in radians and metres."""
-    return as_joint_values(values, chain.joint_names, name) / joint_units(chain, degrees)
+    typed = as_joint_values(values, chain.joint_names, name)
+    remarks.on_joints(chain, name, typed, degrees)
+    return typed / joint_units(chain, degrees)
 
 
-def read_target(arguments: Namespace) -> tuple[Array, bool]:
-    """The (4, 4) target, and whether only its position was given."""
+def read_tool(arguments: Namespace, base: Tool = TIP) -> Tool:
+    """A tool with the parts that the arguments give in place of its own."""
+    given, tool = vars(arguments), base
+    if numbers := given.get("tool_offset"):
+        if len(numbers) == 6:
+            numbers = [*numbers[:3], *_angles("--tool-offset", numbers[3:], arguments)]
+        tool = replace(tool, offset=read_offset(numbers))
+    if given.get("free_spin") or given.get("direction"):
+        tool = replace(tool, free_spin=True)
+    if axis := given.get("tool_axis"):
+        tool = replace(tool, axis=tuple(unit_vector(axis, "--tool-axis").tolist()))
+        if not tool.free_spin:
+            remarks.say("warning", ["--tool-axis needs --free-spin, --direction or --down"])
+    return tool
+
+
+def read_position(arguments: Namespace) -> Array:
+    """The target's position (3,). Call it before reading the seed or the tool."""
+    if not arguments.position and not arguments.xyz:
+        arguments.xyz = words.reclaim(arguments, 3, {"tool_offset": OFFSET_LENGTHS, "seed": None})
     position = arguments.position or arguments.xyz
     if len(position) != 3 or (arguments.position and arguments.xyz):
         raise InputError("give the target position once, as X Y Z or as --position X Y Z")
-    rpy = arguments.rpy
-    if rpy is not None and arguments.degrees:
-        rpy = np.radians(rpy)
+    return as_vector(position, 3, "the position")
+
+
+def read_target(arguments: Namespace, position: Array, tool: Tool) -> tuple[Array, bool]:
+    """The (4, 4) target for a tool, and whether only its position was given."""
+    if direction := getattr(arguments, "direction", None):
+        return tool.pointing(position, direction), False
+    rpy = arguments.rpy and _angles("--rpy", arguments.rpy, arguments)
     position_only = rpy is None and arguments.quaternion is None
     if position_only and getattr(arguments, "free_spin", False):
-        raise InputError("--free-spin needs an orientation: give --rpy or --quaternion")
+        raise InputError(
+            "--free-spin needs an orientation: give --rpy or --quaternion, or use --down"
+        )
     return make_pose(position, arguments.quaternion, rpy=rpy), position_only
 
 
-def read_goal(arguments: Namespace) -> Goal:
-    """The target as a goal."""
-    pose, position_only = read_target(arguments)
-    if getattr(arguments, "free_spin", False):
-        return AxisGoal(pose[:3, 3], pose[:3, 2])
-    return as_goal(pose[:3, 3] if position_only else pose)
+def read_goal(arguments: Namespace, chain: Chain) -> tuple[Goal, Tool]:
+    """The target as a goal, and the tool that it is for."""
+    position = read_position(arguments)
+    tool = read_tool(arguments)
+    goal = tool.goal(*read_target(arguments, position, tool))
+    hints = slips.in_position(position, chain.reach), slips.in_tool(tool.offset, chain.length)
+    remarks.say("hint", hints)
+    return goal, tool
+
+
+def _angles(option: str, typed: list[float], arguments: Namespace) -> list[float]:
+    degrees = getattr(arguments, "degrees", False)
+    remarks.on_angles(option, typed, degrees)
+    return [math.radians(angle) for angle in typed] if degrees else typed

@@ -1,6 +1,5 @@
 """The commands that need only a robot: info, fk and solve."""
 
-import sys
 import warnings
 from argparse import Namespace
 from dataclasses import replace
@@ -9,13 +8,19 @@ from typing import Any
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ik_solver_ros.cli import inputs, output
+from ik_solver_ros.cli import inputs, output, remarks, words
 from ik_solver_ros.closed_form.structure import recognise
-from ik_solver_ros.errors import InputError, ModelError, listed
+from ik_solver_ros.errors import InputError, listed
 from ik_solver_ros.kernel.constants import GoalKind
+from ik_solver_ros.model import slips
 from ik_solver_ros.model.chain import Chain
+from ik_solver_ros.model.tips import Tips
 from ik_solver_ros.poses import quaternion_of
+from ik_solver_ros.solver.first_seed import first_seed
+from ik_solver_ros.solver.goals import Goal
+from ik_solver_ros.solver.result import Result
 from ik_solver_ros.solver.solver import Solver
+from ik_solver_ros.solver.tool import OFFSET_LENGTHS
 from ik_solver_ros.solver.trace import Trace
 
 _SOLVER_OPTIONS = [
@@ -35,34 +40,39 @@ def info(arguments: Namespace) -> int:
     """Describe the robot, and its chain if the tip is known."""
     robot = inputs.load_robot(arguments)
     base = arguments.base or robot.root
+    tips = Tips(robot, base)
     facts: dict[str, Any] = {"robot": robot.name, "base": base, "tip": None}
-    facts["candidate_tips"] = list(robot.candidate_tips(base))
-    facts["warnings"] = robot.warnings
-    try:
-        facts["tip"] = arguments.tip or robot.only_tip(base)
-    except ModelError:
-        if not facts["candidate_tips"]:
-            raise
-    if facts["tip"]:
-        facts |= _chain_facts(inputs.load_chain(arguments, robot), arguments.degrees)
+    facts["candidate_tips"] = tips.candidates()
+    facts["packages"] = {name: str(folder) for name, folder in robot.packages_used.items()}
+    facts |= {"warnings": robot.warnings, "notes": []}
+    hints: tuple[str, ...] = ()
+    if arguments.tip or tips.obvious():
+        chain = inputs.make_chain(arguments, robot)
+        facts |= _chain_facts(chain, arguments.degrees)
+        hints = chain.hints
     if arguments.json:
+        remarks.say("hint", hints)
         output.print_json(facts)
         return 0
 
     print(f"robot      {robot.name}")
     print(f"chain      {base} -> {facts['tip'] or '? (choose one with --tip)'}")
     print(f"tips       {listed(facts['candidate_tips'])}")
+    for name, folder in facts["packages"].items():
+        print(f"package    {name} in {folder}")
     if facts["tip"]:
         print(
             f"structure  {facts['structure'] or 'no closed form; solve_all searches numerically'}"
         )
         print(f"freedoms   {facts['rank']} of 6, with {len(facts['joints'])} joints")
-        print(f"length     {facts['length']:.3f} m\n")
+        print(f"length     {facts['length']:.3f} m")
+        print(f"home       {output.numbers(facts['home'])}\n")
         columns = ["lower", "upper", "velocity"]
         rows = ([j["name"], j["type"], *(f"{j[c]:.4f}" for c in columns)] for j in facts["joints"])
         output.print_table(["joint", "type", *columns], rows)
-    for warning in facts["warnings"]:
-        print(f"warning: {warning}")
+    for kind, lines in (("note", facts["notes"]), ("warning", facts["warnings"]), ("hint", hints)):
+        for line in lines:
+            print(f"{kind}: {line}")
     return 0
 
 
@@ -71,18 +81,23 @@ def fk(arguments: Namespace) -> int:
     chain = inputs.load_chain(arguments)
     if arguments.joints and arguments.q:
         raise InputError("give the joint positions once")
-    q = inputs.read_joints(chain, arguments.joints or arguments.q, arguments.degrees, "the joints")
-    pose = chain.forward(q)
+    typed = arguments.joints or arguments.q
+    typed = typed or words.reclaim(arguments, chain.dof, {"tool_offset": OFFSET_LENGTHS})
+    q = inputs.read_joints(chain, typed, arguments.degrees, "the joints")
+    tool = inputs.read_tool(arguments)
+    remarks.say("hint", [slips.in_tool(tool.offset, chain.length)])
+    pose = tool.at(chain.forward(q))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # At gimbal lock any one of the equal answers will do.
         rpy = Rotation.from_matrix(pose[:3, :3]).as_euler("xyz", degrees=arguments.degrees)
     answer = {"position": pose[:3, 3], "quaternion": quaternion_of(pose), "rpy": rpy}
-    singularity = output.singularity_fields(chain.singularity(q))
+    singularity = output.singularity_fields(chain.gauge(chain.natural_kind, tool.offset).measure(q))
     outside = np.array(chain.joint_names)[(q < chain.lower) | (q > chain.upper)]
     if len(outside):
-        print(f"warning: outside the limits of {listed(outside)}", file=sys.stderr)
+        remarks.say("warning", [f"outside the limits of {listed(outside)}"])
     if arguments.json:
-        output.print_json({**answer, "degrees": arguments.degrees, "singularity": singularity})
+        more = {"degrees": arguments.degrees, "singularity": singularity, "tip": chain.tip}
+        output.print_json(answer | more)
         return 0
     for name, values in answer.items():
         print(f"{name:13}{output.numbers(values)}")
@@ -92,21 +107,23 @@ def fk(arguments: Namespace) -> int:
 
 def solve(arguments: Namespace) -> int:
     """Print a solution, or all of them, or why there is none."""
-    chain, goal = inputs.load_chain(arguments), inputs.read_goal(arguments)
-    seed = None
+    chain = inputs.load_chain(arguments)
+    (goal, tool), seed = inputs.read_goal(arguments, chain), chain.home
     if arguments.seed:
         seed = inputs.read_joints(chain, arguments.seed, arguments.degrees, "--seed")
     given = {name: getattr(arguments, name) for name in _SOLVER_OPTIONS}
     solver = Solver(chain, **{name: value for name, value in given.items() if value is not None})
+    if not arguments.seed and not arguments.plain and not arguments.max_joint_step:
+        seed = first_seed(solver, goal)
     result = solver.solve(goal, seed, trace=arguments.trace)
     units = inputs.joint_units(chain, arguments.degrees)
-    hint = ""
-    if not result.success and goal.kind is not GoalKind.POSITION and result.orientation_error > 0:
-        hint = ". To ask for the position alone, leave out the orientation"
+    if arguments.direction or not result.success:
+        remarks.on_axis(chain, tool, arguments)
     answer = {
         "success": result.success,
         "status": result.status.name,
-        "message": result.message + hint,
+        "message": result.message + _advice(chain, goal, result),
+        "tip": chain.tip,
         "joint_names": chain.joint_names,
         "q": (result.q * units).tolist(),
         "degrees": arguments.degrees,
@@ -132,11 +149,21 @@ def solve(arguments: Namespace) -> int:
     return 0 if result.success else 1
 
 
+def _advice(chain: Chain, goal: Goal, result: Result) -> str:
+    if result.success or goal.kind is GoalKind.POSITION or not result.orientation_error > 0:
+        return ""
+    advice = ". To ask for the position alone, leave out the orientation"
+    if goal.kind is GoalKind.POSE and chain.gauge(GoalKind.POSE).rank in (4, 5):
+        advice += "; to only point the tool, use --down, --direction or --free-spin"
+    return advice
+
+
 def _chain_facts(chain: Chain, degrees: bool) -> dict[str, Any]:
     structure = recognise(chain)
     limits = np.array([chain.lower, chain.upper, chain.velocity_limits])
     columns = (limits * inputs.joint_units(chain, degrees)).T.tolist()
     return {
+        "tip": chain.tip,
         "structure": structure and structure.family.value,
         "rank": chain.gauge(GoalKind.POSE).rank,
         "length": chain.length,
@@ -146,7 +173,9 @@ def _chain_facts(chain: Chain, degrees: bool) -> dict[str, Any]:
             | dict(zip(("lower", "upper", "velocity"), column, strict=True))
             for name, column in zip(chain.joint_names, columns, strict=True)
         ],
-        "warnings": chain.warnings,
+        "home": chain.home * inputs.joint_units(chain, degrees),
+        "warnings": [warning for warning in chain.warnings if warning not in chain.hints],
+        "notes": chain.notes,
     }
 
 

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from ik_solver_ros.cli.arguments import make_parser, protect_negative_numbers
+from ik_solver_ros.cli.arguments import parse
 from ik_solver_ros.errors import IKError, NoAnswerError
 
 BAD_INPUT, NO_ANSWER, INTERRUPTED = 2, 3, 130
@@ -13,8 +13,7 @@ BAD_INPUT, NO_ANSWER, INTERRUPTED = 2, 3, 130
 
 def main(argv: Sequence[str] | None = None) -> int:
     """The exit code: 0 done, 1 not solved, 2 bad input, 3 no answer from the node."""
-    words = protect_negative_numbers(sys.argv[1:] if argv is None else argv)
-    arguments = make_parser().parse_args(words)
+    arguments = parse(sys.argv[1:] if argv is None else argv)
     # Each command imports only what it needs, so most work without ROS or matplotlib.
     module, _, function = arguments.run.partition(":")
     try:

@@ -15,7 +15,6 @@ from ik_solver_ros.cli import inputs
 from ik_solver_ros.errors import IKError, InputError
 from ik_solver_ros.kernel.constants import Array, GoalKind
 from ik_solver_ros.model.chain import Chain
-from ik_solver_ros.model.regular_pose import regular_pose
 from ik_solver_ros.solver.goals import Goal
 from ik_solver_ros.solver.result import Result
 from ik_solver_ros.solver.solver import Solver
@@ -47,10 +46,10 @@ def plot(arguments: Namespace) -> int:
     except ImportError:
         raise IKError('plots need matplotlib: pip install ".[plot]"') from None
     chain = inputs.load_chain(arguments)
-    seed = regular_pose(chain)
+    (goal, _), seed = inputs.read_goal(arguments, chain), chain.home
     if arguments.seed:
         seed = inputs.read_joints(chain, arguments.seed, arguments.degrees, "--seed")
-    scene = _Scene(chain, inputs.read_goal(arguments), seed, arguments)
+    scene = _Scene(chain, goal, seed, arguments)
     figure = Figure(figsize=(7.5, 6.5) if arguments.kind == "landscape" else (11, 4.2), dpi=90)
     figure.set_layout_engine("constrained")
     {"convergence": _convergence, "landscape": _landscape, "gain": _gain}[arguments.kind](

@@ -2,36 +2,42 @@
 
 import math
 from argparse import Namespace
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ik_solver_ros.checks import as_positive
-from ik_solver_ros.cli import inputs, output
+from ik_solver_ros.cli import inputs, output, remarks
+from ik_solver_ros.errors import InputError
 from ik_solver_ros.kernel.constants import Array
-from ik_solver_ros.model import source
+from ik_solver_ros.model import slips, source
 from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.model.limits import Narrowing
 from ik_solver_ros.model.robot import Robot
 from ik_solver_ros.ros.availability import require_ros
 from ik_solver_ros.solver.solutions import Multiplicity
 from ik_solver_ros.solver.status import Status
+from ik_solver_ros.solver.tool import TIP, Tool
 from ik_solver_ros.tracking.state import TrackingStatus
 
 if TYPE_CHECKING:  # It imports ROS, whose absence must get a proper message.
     from ik_solver_ros.ros.client.blocking import Client
 
 _OPTIONS = ("position_tolerance", "orientation_tolerance", "max_joint_step", "method", "null_space")
+_TOOL_OPTIONS = ("tool_offset", "tool_axis", "free_spin", "direction")
 
 
 def call(arguments: Namespace) -> int:
     """Call ~/solve_ik and print the answer as `solve` would."""
-    pose, position_only = inputs.read_target(arguments)
+    position = inputs.read_position(arguments)
+    tool = inputs.read_tool(arguments)
+    pose, position_only = inputs.read_target(arguments, position, tool)
     require_ros()
     from ik_solver_ros.ros.client.blocking import connect, ik_request
 
-    request = ik_request(pose, position_only, arguments.frame)
-    request.all_solutions, request.free_spin = arguments.all, arguments.free_spin
+    request = ik_request(pose, position_only, arguments.frame, tool)
+    request.all_solutions = arguments.all
     for name in _OPTIONS:
         if getattr(arguments, name) is not None:
             setattr(request, name, getattr(arguments, name))
@@ -49,7 +55,7 @@ def call(arguments: Namespace) -> int:
     answer = {
         "success": response.success,
         "status": "INVALID_REQUEST" if invalid else Status(response.status).name,
-        "message": response.message.replace("set position_only: true", "leave out the orientation"),
+        "message": _for_a_person(response.message),
         "joint_names": list(response.solution.name),
         "q": [] if invalid else (np.array(response.solution.position) * units).tolist(),
         "degrees": arguments.degrees,
@@ -73,35 +79,75 @@ def call(arguments: Namespace) -> int:
 
 def move(arguments: Namespace) -> int:
     """Publish a target and wait until the arm is at rest."""
-    pose, position_only = inputs.read_target(arguments)
-    wait = as_positive(arguments.wait, "--wait")
+    position = inputs.read_position(arguments)
+    wait, frame = as_positive(arguments.wait, "--wait"), arguments.frame
     require_ros()
-    from ik_solver_ros.ros.client.blocking import connect
+    from ik_solver_ros.ros.client.blocking import connect, ik_request
 
     with connect(arguments.node, as_positive(arguments.timeout, "--timeout")) as client:
-        status = client.move(pose, position_only, arguments.frame, wait)
+        own = client.tool() if any(getattr(arguments, name) for name in _TOOL_OPTIONS) else TIP
+        tool = inputs.read_tool(arguments, own)
+        pose, position_only = inputs.read_target(arguments, position, tool)
+        if not tool.means_the_same(own):
+            _check_spin(own, client.name)
+            response = client.solve(ik_request(pose, position_only, frame, tool))
+            if not response.success:
+                return _stay(client, response, arguments.json)
+            pose = own.at(chain_of(client).forward(response.solution.position))
+            position_only, frame = False, ""
+        status = client.move(pose, position_only, frame, wait)
+    status.message = _for_a_person(status.message)
     reached, held = status.state == TrackingStatus.REACHED, status.target.position
-    comparable = status.has_target and arguments.frame in ("", status.header.frame_id)
+    comparable = status.has_target and frame in ("", status.header.frame_id)
     if comparable and math.dist((held.x, held.y, held.z), pose[:3, 3]) > 1e-9:
         reached, status.message = False, f"another client replaced the target; {status.message}"
-    if arguments.json:
-        output.print_json(
-            {
-                "state": TrackingStatus(status.state).name,
-                "message": status.message,
-                "position_error": status.position_error,
-                "orientation_error": status.orientation_error,
-                "joints_at_limit": list(status.joints_at_limit),
-                "singularity": output.singularity_fields(status.singularity),
-            }
-        )
-    else:
-        print(status.message)
+    _print_status(status, arguments.json)
     return int(not reached)
 
 
-def chain_of(client: "Client") -> Chain:
+def _check_spin(own: Tool, node: str) -> None:
+    """A target for another tool is sent as the full pose that solves it, which must then hold."""
+    if own.free_spin:
+        raise InputError(
+            f"{node} has free_spin set for another tool; change its tool_offset and tool_axis with "
+            "`ros2 param set`"
+        )
+
+
+def _stay(client: "Client", response: Any, as_json: bool) -> int:
+    if response.status == response.INVALID_REQUEST:
+        raise InputError(_for_a_person(response.message))
+    client.wait_for(lambda: client.status, "status")
+    client.status.message = f"no target was sent: {_for_a_person(response.message)}"
+    _print_status(client.status, as_json)
+    return 1
+
+
+def _print_status(status: Any, as_json: bool) -> None:
+    if not as_json:
+        print(status.message)
+        return
+    output.print_json(
+        {
+            "state": TrackingStatus(status.state).name,
+            "message": status.message,
+            "position_error": status.position_error,
+            "orientation_error": status.orientation_error,
+            "joints_at_limit": list(status.joints_at_limit),
+            "singularity": output.singularity_fields(status.singularity),
+        }
+    )
+
+
+def _for_a_person(message: str) -> str:
+    """A node's message in the command line's terms. Its hints are printed apart."""
+    message, hints = slips.split_off(message)
+    remarks.say("hint", hints)
+    return message.replace("set position_only: true", "leave out the orientation")
+
+
+def chain_of(client: "Client", package_paths: Sequence[str] = ()) -> Chain:
     """The chain of the node that a client is connected to, with the URDF's limits."""
-    robot = Robot(source.from_xml(client.description()))
+    robot = Robot(source.from_xml(client.description(), package_paths))
     client.wait_for(lambda: client.status, "status")
     return Chain(robot, client.status.header.frame_id, client.status.tip_link, Narrowing())

@@ -5,7 +5,7 @@ import os
 from argparse import Namespace
 from pathlib import Path
 
-from ik_solver_ros.cli import inputs
+from ik_solver_ros.cli import inputs, remarks
 from ik_solver_ros.cli.remote import chain_of
 from ik_solver_ros.errors import IKError, InputError
 from ik_solver_ros.model.chain import Chain
@@ -26,6 +26,8 @@ def view(arguments: Namespace) -> int:
 
     if not 0 <= arguments.port <= 65535:
         raise InputError(f"--port must be from 0 to 65535, not {arguments.port}")
+    if arguments.attach and (arguments.tool_offset or arguments.tool_axis or arguments.free_spin):
+        raise InputError("with --attach the tool is the node's; set its parameters instead")
     unwind_on_signals()
     with contextlib.suppress(KeyboardInterrupt), contextlib.ExitStack() as cleanup:
         chain = None
@@ -34,12 +36,12 @@ def view(arguments: Namespace) -> int:
             print(f"Starting a simulated arm on localhost, with ROS_DOMAIN_ID={isolate()}.")
             cleanup.enter_context(running(node_command(_parameters(chain, arguments))))
         client = cleanup.enter_context(connect(arguments.attach or "ik_solver", 20.0))
-        chain = chain or chain_of(client)
+        chain = chain or chain_of(client, arguments.package_path)
         client.wait_for(lambda: client.status, "status")
 
         drawn, skeletons = shapes.link_shapes(chain.robot, [Path(p) for p in arguments.mesh_path])
         if skeletons:
-            print(f"{skeletons} links have no mesh that could be found; --mesh-path may help.")
+            print(f"{skeletons} links have no mesh that could be read; --package-path may help.")
         site = page.Page(chain, drawn, arguments.port)
         cleanup.callback(site.close)
         relay.serve(site, client, chain, arguments.allow_hardware)
@@ -47,15 +49,21 @@ def view(arguments: Namespace) -> int:
 
 
 def _parameters(chain: Chain, arguments: Namespace) -> dict[str, object]:
-    limits = arguments.joint_limits
+    limits, tool = arguments.joint_limits, inputs.read_tool(arguments)
+    remarks.on_axis(chain, tool, arguments)
     return {
         "urdf": str(chain.robot.path.resolve()) if chain.robot.path else arguments.robot,
         "xacro_args": arguments.xacro_arg,
+        "package_paths": [str(folder) for folder in chain.robot.packages.paths],
         "base_link": chain.base,
         "tip_link": chain.tip,
         "soft_limits": arguments.soft_limits,
         "joint_limits_file": os.path.abspath(os.path.expanduser(limits)) if limits else "",
         "locked_joints": list(chain.narrowing.locked),
         "locked_positions": list(chain.narrowing.locked.values()),
+        "unlock_zero_limits": arguments.unlock_zero_limits,
+        "tool_offset": arguments.tool_offset or [],
+        "tool_axis": list(tool.axis),
+        "free_spin": tool.free_spin,
         "output": "simulated",
     }

@@ -12,8 +12,9 @@ from ik_solver_ros.control.orders import Jog, JointMove, Order, check_joint_targ
 from ik_solver_ros.control.settings import ControlSettings
 from ik_solver_ros.control.side_joints import SideJoints
 from ik_solver_ros.errors import InputError, listed
-from ik_solver_ros.kernel.constants import Array, GoalKind
+from ik_solver_ros.kernel.constants import Array
 from ik_solver_ros.solver.goals import Goal
+from ik_solver_ros.solver.tool import TIP, Tool
 from ik_solver_ros.tracking.state import TrackerState, TrackingStatus
 from ik_solver_ros.tracking.tracker import Tracker
 
@@ -40,6 +41,7 @@ class ArmControl:
 
     Attributes:
         order: What the chain is doing, or None.
+        tool: What a target is for. Change it with `use_tool`.
         state: The last tick's result.
         side: The joints that are commanded beside the chain's.
         commanding: Whether commands are going out; if not, others may move the arm.
@@ -52,6 +54,7 @@ class ArmControl:
         self._chain = chain = tracker.chain
         self.settings, self.enabled, self.commanding = settings, True, False
         self.order: Order | None = None
+        self.tool = TIP
         self.unready, self.stop_reason, self.faulted = "", "", False
         self.state = TrackerState(memory.configuration(), np.zeros(chain.dof), TrackingStatus.IDLE)
         self.side = SideJoints(chain, tracker.period)
@@ -70,7 +73,7 @@ class ArmControl:
     def target(self) -> Goal | None:
         """Where the tool has been told to go, if anywhere."""
         if isinstance(self.order, JointMove) and self.order.q is not None:
-            return Goal(GoalKind.POSE, self._chain.forward(self.order.q), None)
+            return self.tool.goal(self.tool.at(self._chain.forward(self.order.q)))
         return self.order if isinstance(self.order, Goal) else None
 
     @property
@@ -93,6 +96,12 @@ class ArmControl:
         self._accept(now)
         same = isinstance(self.order, Goal) and np.array_equal(goal.frame, self.order.frame)
         self._replace_order(goal, same)
+
+    def use_tool(self, tool: Tool) -> None:
+        """A target that was meant for another tool is dropped, so this never moves the arm."""
+        if not tool.means_the_same(self.tool):
+            self.tool = tool
+            self.order = self.order if isinstance(self.order, JointMove) else None
 
     def jog(self, twist: Array, frame: str, now: float) -> None:
         """Replace the order by a twist (6,) on the "base" or "tip" axes."""
@@ -273,7 +282,7 @@ class ArmControl:
     def _step(self, back: dict[str, float]) -> TrackerState:
         order = self.order
         if isinstance(order, Jog):
-            return self._tracker.jog(order.twist, order.frame)
+            return self._tracker.jog(order.twist, order.frame, tool=self.tool.point)
         if isinstance(order, JointMove) and order.q is not None:
             return self._tracker.step_joints(order.q)
         if back:

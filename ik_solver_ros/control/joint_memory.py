@@ -16,7 +16,7 @@ class JointMemory:
     def __init__(self, chain: Chain) -> None:
         self._chain, self._names = chain, chain.joint_names
         self._couplings = chain.robot.couplings
-        self._middle = chain.layout.middle.tolist()
+        self._home = chain.home.tolist()
         self.positions: dict[str, float] = {}
         self._seen_at: dict[str, int] = {}
         self._ticks = 0
@@ -57,9 +57,9 @@ class JointMemory:
         return [name for name in (*self._names, *others) if self.age(name) > ticks]
 
     def configuration(self, positions: dict[str, float] | None = None) -> Array:
-        """The chain's joints (dof,), from these positions or its own; mid-range where unknown."""
+        """The chain's joints (dof,), from these positions or its own; at home where unknown."""
         known = self.positions if positions is None else positions
-        return np.array(list(map(known.get, self._names, self._middle)))
+        return np.array(list(map(known.get, self._names, self._home)))
 
     def named(self, names: Sequence[str], values: Sequence[float], what: str) -> dict[str, float]:
         """A message's positions by name. Values without names are the chain's, base to tip."""

@@ -4,11 +4,14 @@ import math
 from dataclasses import dataclass, replace
 from enum import IntEnum
 
+import numpy as np
+
 from ik_solver_ros.control.arm_control import ArmControl
 from ik_solver_ros.control.joint_memory import JointMemory
 from ik_solver_ros.control.orders import Jog, JointMove
 from ik_solver_ros.errors import listed
 from ik_solver_ros.kernel.constants import Array, GoalKind
+from ik_solver_ros.model import slips
 from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.model.singularity import Singularity, SingularityLevel, level_of
 from ik_solver_ros.solver.goals import Goal
@@ -66,10 +69,9 @@ def make_report(chain: Chain, memory: JointMemory, control: ArmControl) -> Repor
     room = zip(chain.joint_names, commanded - chain.lower, chain.upper - commanded, strict=True)
     free = {name: min(low, high) for name, low, high in room if low + high > 0.0}
     at_limit = tuple(name for name, left in free.items() if left < _AT_LIMIT)
-    kind = chain.natural_kind
-    if target is not None:
-        kind = max(kind, target.kind)  # A position goal holds only the position's rows.
-    singularity = chain.gauge(kind).measure(q)
+    goal = target or control.tool.goal(np.eye(4))
+    # A position goal holds only the position's rows.
+    singularity = chain.gauge(max(chain.natural_kind, goal.kind), goal.tool).measure(q)
 
     status, message = _doing(control) or _blocked(chain, control, at_limit, singularity)
     troubled = status in _TROUBLE and not message.startswith(REACHED_IN_POSITION)
@@ -82,7 +84,17 @@ def make_report(chain: Chain, memory: JointMemory, control: ArmControl) -> Repor
         report = report.remarking(f"outside the limits of {listed(outside)}: {reaction}")
     if misplaced := control.misplaced_locks():
         report = report.remarking(f"{misplaced}, so targets are refused")
+    report = report.remarking(_hint(chain, control))
     return report if control.commanding else report.remarking(control.unready, Health.WARNING)
+
+
+def _hint(chain: Chain, control: ArmControl) -> str:
+    order, hint = control.order, ""
+    if isinstance(order, Goal):
+        hint = slips.in_position(order.frame[:3, 3], chain.reach)
+    elif isinstance(order, JointMove):
+        hint = slips.in_joints((chain.robot.joints[n], value) for n, value in order.named.items())
+    return hint and slips.HINT + hint
 
 
 def _doing(control: ArmControl) -> tuple[TrackingStatus, str] | None:
@@ -95,7 +107,10 @@ def _doing(control: ArmControl) -> tuple[TrackingStatus, str] | None:
         if stale := control.stale_joints():
             return TrackingStatus.WAITING, f"waiting: joint_states are stale for {listed(stale)}"
         if control.commanding:
-            return TrackingStatus.TRACKING, "tracking: braking at the end of a jog"
+            return (
+                TrackingStatus.TRACKING,
+                "tracking: braking at the end of a jog, or for a new tool",
+            )
         return TrackingStatus.IDLE, "idle: no target"
     if control.unready and not control.commanding:
         return TrackingStatus.WAITING, f"waiting: {control.unready}"
@@ -148,11 +163,10 @@ def _blocked(
     causes = [f"at the limit of {listed(at_limit)}"] if at_limit else []
     placed = isinstance(order, Goal) and state.position_error <= control.settings.position_tolerance
     turn = f"{state.orientation_error:.3g} rad"
-    if placed and not causes and (freedoms := chain.gauge(GoalKind.POSE).rank) < 6:
+    if isinstance(order, Goal) and placed and not causes and (lack := _lack(chain, order)):
         return _unarrived(control) or (
             TrackingStatus.BLOCKED,
-            f"{REACHED_IN_POSITION}; the orientation is {turn} away, since the arm has only "
-            f"{freedoms} of the 6 freedoms that a pose needs",
+            f"{REACHED_IN_POSITION}; the orientation is {turn} away, since the arm has only {lack}",
         )
     if singularity.level is not SingularityLevel.OK:
         causes.append(singularity.describe())
@@ -164,3 +178,12 @@ def _blocked(
         state.status,
         f"blocked: {'the jog cannot go on' if isinstance(order, Jog) else where}; {why}",
     )
+
+
+def _lack(chain: Chain, goal: Goal) -> str:
+    """How the arm is short of joints for a goal's orientation; empty if it is not."""
+    if goal.kind is GoalKind.AXIS:
+        freedoms = chain.gauge(goal.kind, goal.tool).judged
+        return f"{freedoms} of the 5 freedoms that a direction needs" if freedoms < 5 else ""
+    freedoms = chain.gauge(GoalKind.POSE).rank
+    return f"{freedoms} of the 6 freedoms that a pose needs" if freedoms < 6 else ""

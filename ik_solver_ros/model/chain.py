@@ -8,15 +8,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ik_solver_ros.checks import as_joint_values
-from ik_solver_ros.errors import ModelError, unknown_name
+from ik_solver_ros.errors import unknown_name
 from ik_solver_ros.kernel.constants import Array, GoalKind
 from ik_solver_ros.kernel.mechanism import Mechanism
+from ik_solver_ros.model import slips
 from ik_solver_ros.model.axes import Axes
+from ik_solver_ros.model.home import Elbow, choose_home
 from ik_solver_ros.model.layout import lay_out, trace_route
-from ik_solver_ros.model.limits import LimitsSource, Narrowing, limits_of, read_narrowing
+from ik_solver_ros.model.limits import JointLimits, Narrowing, read_narrowing
+from ik_solver_ros.model.limits_file import LimitsSource
+from ik_solver_ros.model.packages import PackagePaths
 from ik_solver_ros.model.robot import Robot
 from ik_solver_ros.model.singularity import Gauge, Singularity
 from ik_solver_ros.model.source import Source, load
+from ik_solver_ros.model.tips import Choice, Tips
 
 _GOAL_KINDS = {"pose": GoalKind.POSE, "position": GoalKind.POSITION, "axis": GoalKind.AXIS}
 _KEPT_GAUGES = 32
@@ -35,6 +40,8 @@ class Chain:
             them.
         length: The arm's size in metres, by which distances are weighed against angles.
         warnings: What was odd in the description and how it was read.
+        hints: Those of the warnings that only suspect wrong units.
+        notes: Which tip was taken, and what the options did to the limits.
     """
 
     def __init__(
@@ -42,14 +49,16 @@ class Chain:
     ) -> None:
         self.robot, self.narrowing = robot, narrowing
         self.base = base or robot.root
-        self.tip = tip or robot.only_tip(self.base)
+        tips = Tips(robot, self.base)
+        self.choice = Choice(tip) if tip else tips.choose()
+        self.tip = self.choice.link
         route = trace_route(robot, self.base, self.tip)
         if not route.joints:
-            raise ModelError(f"no joint moves between {self.base!r} and {self.tip!r}")
-        limits, notes = zip(*(limits_of(robot, j, narrowing) for j in route.leaders), strict=True)
+            raise robot.error(f"no joint moves between {self.base!r} and {self.tip!r}")
+        readings = [JointLimits(robot, leader, narrowing) for leader in route.leaders]
+        limits = [reading.limits for reading in readings]
         self._names = tuple(route.leaders)
         self.dof = len(self._names)
-        self.warnings = (*robot.warnings, *(note for group in notes for note in group))
         self.layout = lay_out(robot, route, limits)
         self.mechanism = Mechanism(self.layout)
         self.length = self.layout.length
@@ -59,6 +68,24 @@ class Chain:
         self.jerk_limits = _constant([limit.jerk for limit in limits])
         self._coupled = any(joint.mimic for joint in route.joints)
         self._gauges: dict[tuple[GoalKind, bytes | None], Gauge] = {}
+
+        crossed = [joint for joint, _ in robot.route(self.base, self.tip)]
+        reason = [self.choice.reason] if self.choice.reason else []
+        spared = self.choice.spares_a_gripper
+        self.hints = slips.in_chain(crossed, narrowing.overrides, self.length)
+        self.warnings = (
+            *robot.warnings,
+            *narrowing.warnings,
+            *(reason if spared else ()),
+            *(oddity for joint in crossed for oddity in joint.oddities),
+            *(warning for reading in readings for warning in reading.warnings),
+            *self.hints,
+        )
+        self.notes = (
+            *(() if spared else reason),
+            *tips.remarks_on(self.tip),
+            *(note for reading in readings for note in reading.notes),
+        )
 
     @classmethod
     def from_urdf(
@@ -71,23 +98,29 @@ class Chain:
         joint_limits: LimitsSource | None = None,
         locked: Mapping[str, float] | None = None,
         xacro_args: Mapping[str, str] | None = None,
+        package_paths: PackagePaths = (),
+        unlock_zero_limits: bool = False,
     ) -> "Chain":
         """Read a chain from a URDF or xacro file, XML as str or bytes, or a bundled name.
 
         Args:
             source: Only a file is run through xacro, which can execute code.
             base: Any link; by default the root.
-            tip: Any link; by default the only end of the robot that moves.
+            tip: Any link; by default the only end that moves, or the obvious tool frame.
             soft_limits: Also keep within each joint's `<safety_controller>` limits.
-            joint_limits: MoveIt's joint_limits.yaml, as a file or its content. It only narrows.
+            joint_limits: A joint_limits.yaml, as a file or its content. It only narrows.
             locked: Joints to hold at the given positions. They stay in `joint_names`.
             xacro_args: Values for the file's `<xacro:arg>`s.
+            package_paths: Folders in which to look first for `$(find ...)` and `package://`.
+            unlock_zero_limits: Take limits that are both zero to mean that there are none.
         """
-        robot = Robot(load(source, xacro_args))
-        return cls(robot, base, tip, read_narrowing(robot, soft_limits, joint_limits, locked))
+        robot = Robot(load(source, xacro_args, package_paths))
+        narrowing = read_narrowing(robot, soft_limits, joint_limits, locked, unlock_zero_limits)
+        return cls(robot, base, tip, narrowing)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.robot, self.base, self.tip, self.narrowing)
+        named = None if self.choice.reason else self.tip
+        return type(self), (self.robot, self.base, named, self.narrowing)
 
     def __repr__(self) -> str:
         return f"<Chain {self.base} -> {self.tip}, {self.dof} joints>"
@@ -96,6 +129,12 @@ class Chain:
     def joint_names(self) -> list[str]:
         """See the class."""
         return list(self._names)
+
+    @cached_property
+    def home(self) -> Array:
+        """A configuration (dof,) far from singularities and limits, elbow up and tool ahead."""
+        gauge = self.gauge(self.natural_kind)
+        return _constant(choose_home(self.mechanism, self.layout, gauge, self.elbow))
 
     def forward(self, q: ArrayLike) -> Array:
         """The tip's pose in the base frame: (dof,) gives (4, 4), and (N, dof) gives (N, 4, 4)."""
@@ -122,6 +161,18 @@ class Chain:
         """Internal: the kind of goal that this arm is built for."""
         orients = self.gauge(GoalKind.POSE).rank > self.gauge(GoalKind.POSITION).rank
         return GoalKind.POSE if orients else GoalKind.POSITION
+
+    @cached_property
+    def elbow(self) -> Elbow:
+        """Internal: where the elbow is."""
+        return Elbow(self.robot, self.base, self.tip, self._names)
+
+    @cached_property
+    def reach(self) -> float:
+        """Internal: a distance from the base, in metres, that the tip cannot exceed."""
+        layout, ends = self.layout, np.maximum(np.abs(self.lower), np.abs(self.upper))
+        steps = [layout.base[:3, 3], *(link.shift for link in layout.links)]
+        return float(np.linalg.norm(steps, axis=1).sum() + ends[layout.linear].sum())
 
     @cached_property
     def hand_joints(self) -> frozenset[str]:

@@ -1,8 +1,9 @@
 """Read XML as tolerantly as ROS's C++ parser does, within fixed limits."""
 
 import codecs
+import html
 import re
-from xml.etree.ElementTree import Element, TreeBuilder
+from xml.etree.ElementTree import Element, SubElement
 from xml.parsers import expat
 
 from ik_solver_ros.errors import ModelError
@@ -21,6 +22,13 @@ _MARKS = (
 )
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,200}?encoding\s*=\s*["']([\w.-]+)["']""")
 _DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]{0,200}>")
+_NAME = r"""[^\s<>/="'!?]+"""
+_ATTRIBUTE = re.compile(rf"""\s*({_NAME})\s*=\s*("[^"]*"|'[^']*')""")
+_TAG = re.compile(
+    rf"<[!?][^>]*>|<\s*(?P<closes>/)?(?P<tag>{_NAME})(?=[\s/>])"
+    rf"(?P<attributes>(?:{_ATTRIBUTE.pattern})*)\s*(?P<empty>/)?>"
+)
+_ENTITY = re.compile(r"&(amp|lt|gt|quot|apos|#\d{1,7}|#x[\da-fA-F]{1,6});")
 
 
 def check_size(size: int) -> None:
@@ -51,40 +59,76 @@ def without_declaration(text: str) -> str:
     return _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text.lstrip("\ufeff"))
 
 
-def parse(text: str) -> Element:
-    """The root element, without character data. Prefixes stay in names and need no declaration."""
+def parse(text: str) -> tuple[Element, tuple[str, ...]]:
+    """The root element, without character data, and warnings.
+
+    Prefixes stay in names and need no declaration.
+    """
     check_size(len(text))
-    builder = TreeBuilder()
-    depth = elements = 0
-
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal depth, elements
-        depth += 1
-        elements += 1
-        if depth > MAX_DEPTH:
-            raise ModelError(f"the XML is nested past the limit of {MAX_DEPTH} levels")
-        if elements > MAX_ELEMENTS:
-            raise ModelError(f"the XML has more than the limit of {MAX_ELEMENTS} elements")
-        builder.start(tag, attributes)
-
-    def end(tag: str) -> None:
-        nonlocal depth
-        depth -= 1
-        builder.end(tag)
-
-    def refuse_entity(name: str, *_: object) -> None:
-        raise ModelError(f"the XML declares the entity {name!r}; entity expansion is refused")
-
-    parser = expat.ParserCreate()
-    parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.EntityDeclHandler = refuse_entity
     # Comments go first, as some exporters put one before the declaration.
     cleaned = without_declaration(_without_comments(text.lstrip("\ufeff"))).rstrip("\0\x1a")
     try:
-        parser.Parse(cleaned, True)
+        return _parse_strictly(cleaned), ()
     except (expat.ExpatError, UnicodeError) as error:
-        raise ModelError(f"the URDF is not well-formed XML: {error}") from None
-    return builder.close()
+        complaint = f"the URDF is not well-formed XML: {error}"
+    root = _parse_loosely(cleaned)
+    if root is None:
+        raise ModelError(complaint)
+    return root, (f"{complaint}; it was read all the same, as ROS reads it",)
+
+
+class _Tree:
+    """Builds the elements below a made-up `top`, within the limits."""
+
+    def __init__(self) -> None:
+        self.top = Element("")
+        self.open, self._count = [self.top], 0
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        self._count += 1
+        if len(self.open) > MAX_DEPTH:
+            raise ModelError(f"the XML is nested past the limit of {MAX_DEPTH} levels")
+        if self._count > MAX_ELEMENTS:
+            raise ModelError(f"the XML has more than the limit of {MAX_ELEMENTS} elements")
+        self.open.append(SubElement(self.open[-1], tag, attributes))
+
+    def end(self, tag: str) -> bool:
+        return self.open.pop().tag == tag
+
+
+def _parse_strictly(text: str) -> Element:
+    def refuse_entity(name: str, *_: object) -> None:
+        raise ModelError(f"the XML declares the entity {name!r}; entity expansion is refused")
+
+    tree, parser = _Tree(), expat.ParserCreate()
+    parser.StartElementHandler, parser.EndElementHandler = tree.start, tree.end
+    parser.EntityDeclHandler = refuse_entity
+    parser.Parse(text, True)
+    return tree.top[0]
+
+
+def _parse_loosely(text: str) -> Element | None:
+    """The first <robot>, if the tags pair up. TinyXML, which ROS uses, asks for little more."""
+    tree, place = _Tree(), 0
+    while (place := text.find("<", place)) >= 0:
+        found = _TAG.match(text, place)
+        if found is None:
+            return None
+        place = found.end()
+        if found["tag"] and not found["closes"]:
+            pairs = _ATTRIBUTE.findall(found["attributes"])
+            attributes = {name: _unquoted(value) for name, value in pairs}
+            if len(attributes) < len(pairs):
+                return None
+            tree.start(found["tag"], attributes)
+        if (found["closes"] or found["empty"]) and not tree.end(found["tag"]):
+            # TinyXML stops reading at an end tag that nothing opened.
+            return None if tree.open else tree.top.find("robot")
+    return tree.top.find("robot") if len(tree.open) == 1 else None
+
+
+def _unquoted(value: str) -> str:
+    return _ENTITY.sub(lambda entity: html.unescape(entity[0]), value[1:-1])
 
 
 def _without_comments(text: str) -> str:

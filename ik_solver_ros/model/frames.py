@@ -7,8 +7,8 @@ import numpy as np
 from ik_solver_ros.errors import InputError, listed
 from ik_solver_ros.kernel.constants import Array
 from ik_solver_ros.kernel.mechanism import Mechanism
+from ik_solver_ros.model.bounds import Limits
 from ik_solver_ros.model.layout import Route, lay_out, trace_route
-from ik_solver_ros.model.limits import Limits
 from ik_solver_ros.model.robot import Robot
 
 

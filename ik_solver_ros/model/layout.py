@@ -13,7 +13,7 @@ import numpy as np
 from ik_solver_ros.errors import ModelError
 from ik_solver_ros.kernel.constants import MAX_CHAIN_JOINTS, Array
 from ik_solver_ros.kernel.values import Layout, Link
-from ik_solver_ros.model.limits import Limits
+from ik_solver_ros.model.bounds import Limits
 from ik_solver_ros.model.robot import Robot
 from ik_solver_ros.model.urdf import Joint
 from ik_solver_ros.poses import frame_along, inverse
@@ -36,6 +36,8 @@ def trace_route(robot: Robot, start: str, end: str) -> Route:
     """Walk from one link to another, through their common ancestor."""
     joints, frames, here = [], [], np.eye(4)
     for joint, downward in robot.route(start, end):
+        if joint.defect:
+            raise robot.error(joint.defect)
         if not joint.moves and joint.kind != "fixed":
             raise ModelError(
                 f"joint {joint.name!r} between {start!r} and {end!r} is {joint.kind}, which a "

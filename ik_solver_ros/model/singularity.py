@@ -12,6 +12,7 @@ from ik_solver_ros.kernel.mechanism import Mechanism, Objective
 from ik_solver_ros.kernel.values import Layout
 from ik_solver_ros.model.axes import Axes
 from ik_solver_ros.model.singularity_kind import SingularityKind, classify
+from ik_solver_ros.poses import cross, frame_along
 
 NEAR_MARGIN = 0.1
 SINGULAR_MARGIN = 0.01
@@ -19,6 +20,8 @@ SINGULAR_MARGIN = 0.01
 _SAMPLES = 64
 # A singular value that never reaches this comes from rounding in the file, not from a freedom.
 _REAL_FREEDOM = 1e-3
+# One that never reaches this comes from a small offset. Real arms' weakest reach 0.14 or more.
+_USEFUL_FREEDOM = 0.05
 
 
 class SingularityLevel(IntEnum):
@@ -71,7 +74,12 @@ def level_of(margin: float) -> SingularityLevel:
 
 
 class Gauge:
-    """Measures singularities of one chain for one kind of goal and one tool."""
+    """Measures singularities of one chain for one kind of goal and one tool.
+
+    Attributes:
+        rank: In how many directions the arm can move such a goal.
+        judged: How many of those it can lose: not one that it hardly has anywhere.
+    """
 
     def __init__(
         self,
@@ -87,32 +95,43 @@ class Gauge:
         samples = mechanism.spread(_SAMPLES)
         values = np.array([self.objective.decompose(q).values for q in samples])
         self.rank = int((values.max(axis=0) > _REAL_FREEDOM).sum())
-        self._usual = float(np.quantile(values[:, self.rank - 1], 0.75)) if self.rank else 1.0
+        self._usual = np.quantile(values, 0.75, axis=0).tolist()
+        self.judged = min(self.rank, max(1, int((values.max(axis=0) > _USEFUL_FREEDOM).sum())))
+        self._centred: Gauge | None = None
+        if kind is GoalKind.AXIS and len(names) == self.rank == 5:
+            # The fifth joint only swings an off-centre tool round, which pointing does not need.
+            centred = _onto_the_roll(mechanism, samples[0], tool)
+            if centred is not None:
+                self._centred = Gauge(mechanism, layout, names, kind, centred, axes_at)
+                self.judged = self._centred.judged
 
-    def margin(self, q: Array) -> float:
-        """The smallest singular value at `q`, as a share of the usual one."""
-        if self.rank == 0:
+    def margin(self, q: Array, freedoms: int | None = None) -> float:
+        """The smallest of the judged singular values at `q`, as a share of the usual one."""
+        last = (self.judged if freedoms is None else freedoms) - 1
+        if last < 0:
             return 1.0
-        return float(self.objective.decompose(q).values[self.rank - 1]) / self._usual
+        return float(self.objective.decompose(q).values[last] / self._usual[last])
 
     def measure(self, q: Array) -> Singularity:
         """The full report at `q`."""
-        if self.rank == 0:  # Nothing moves the tool this way, so there is nothing to lose.
+        if self._centred is not None:
+            return self._centred.measure(q)
+        if self.judged == 0:  # Nothing moves the tool this way, so there is nothing to lose.
             return Singularity(SingularityLevel.OK, 1.0, np.zeros(0), 1, 0, np.zeros(6), None, ())
         values, left, right = self.objective.decompose(q)
-        kept = values[: self.rank].tolist()
-        margin = kept[-1] / self._usual
+        kept = values[: self.judged].tolist()
+        margin = kept[-1] / self._usual[self.judged - 1]
         level = level_of(margin)
         regular = level is SingularityLevel.OK
         return Singularity(
             level=level,
             margin=margin,
-            singular_values=values[: self.rank],
+            singular_values=values[: self.judged],
             condition_number=kept[0] / kept[-1] if kept[-1] > 0.0 else math.inf,
             manipulability=math.prod(kept),
-            lost_direction=left[self.rank - 1] if margin > 1e-6 else self._lost_nearby(q),
+            lost_direction=left[self.judged - 1] if margin > 1e-6 else self._lost_nearby(q),
             kind=None if regular else self._kind_at(q),
-            joints=() if regular else self._joints_involved(q, margin, right[self.rank - 1]),
+            joints=() if regular else self._joints_involved(q, margin, right[self.judged - 1]),
         )
 
     def _nudged(self, q: Array) -> list[Array]:
@@ -126,8 +145,8 @@ class Gauge:
         """
         values, left, _ = self.objective.decompose(q)
         most_regular = max(self._nudged(q), key=self.margin)
-        beside = self.objective.decompose(most_regular).left[self.rank - 1]
-        tied = left[values <= values[self.rank - 1] + 1e-6]
+        beside = self.objective.decompose(most_regular).left[self.judged - 1]
+        tied = left[values <= values[self.judged - 1] + 1e-6]
         direction: Array = (tied @ beside) @ tied
         size = np.linalg.norm(direction)
         return direction / size if size > 1e-6 else tied[0]
@@ -137,7 +156,7 @@ class Gauge:
         leverage = np.abs([self.margin(beside) - margin for beside in nudged])
         if margin <= 1e-6:  # The joint motion that does nothing is lost in rounding there.
             beside = self.objective.decompose(nudged[int(leverage.argmax())])
-            idle_motion = beside.right[self.rank - 1]
+            idle_motion = beside.right[self.judged - 1]
         lined_up = np.abs(idle_motion) >= 0.2 * np.abs(idle_motion).max()
         involved = lined_up | (leverage >= 0.5 * leverage.max())
         return tuple(name for name, chosen in zip(self._names, involved, strict=True) if chosen)
@@ -148,3 +167,15 @@ class Gauge:
             return SingularityKind.OTHER
         turning = [i for i, slides in enumerate(self._layout.linear) if not slides]
         return classify(axes, turning, self._kind is not GoalKind.POSITION)
+
+
+def _onto_the_roll(mechanism: Mechanism, q: Array, tool: Array | None) -> Array | None:
+    """The (4, 4) tool moved onto the last joint's axis; None unless its z runs beside that."""
+    tool = np.eye(4) if tool is None else tool
+    shift, turn = mechanism.jacobian(q)[:, -1].reshape(2, 3) @ mechanism.forward(q[None])[0, :3, :3]
+    aside = cross(turn, shift + cross(turn, tool[:3, 3]))
+    if abs(turn @ tool[:3, 2]) < 0.999 or abs(turn @ turn - 1.0) > 1e-9 or aside @ aside < 1e-18:
+        return None
+    centred = frame_along(turn)
+    centred[:3, 3] = tool[:3, 3] + aside
+    return centred

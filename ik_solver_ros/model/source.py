@@ -1,32 +1,41 @@
 """Find a robot description: XML itself, a URDF or xacro file, or a bundled name."""
 
-import contextlib
-import io
 import os
-import threading
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from ik_solver_ros.errors import ModelError, listed
+from ik_solver_ros.errors import InputError, ModelError, listed
 from ik_solver_ros.model import document
+from ik_solver_ros.model.expansion import expand
+from ik_solver_ros.model.packages import PackagePaths, Packages, package_of
 
 Source = str | bytes | os.PathLike[str]
 
 _BUNDLED = Path(__file__).parent / "bundled"
-# xacro keeps its state in module globals.
-_XACRO_LOCK = threading.Lock()
+_NOT_A_FILE = "it holds xacro, which is expanded only when it is given as a file"
 
 
 @dataclass(frozen=True)
 class Description:
-    """URDF text, its parsed root, and the file that it came from, if any."""
+    """URDF text and its parsed root.
+
+    Attributes:
+        path: The file that it came from, if any.
+        packages: Finds its meshes.
+        packages_used: The folder that each `$(find)` stood for.
+        unexpanded: Why xacro in it was left as it is; empty if there is none.
+    """
 
     text: str
     root: Element
     path: Path | None = None
     guessed_encoding: bool = False
+    warnings: tuple[str, ...] = ()
+    packages: Packages = field(default_factory=Packages)
+    packages_used: Mapping[str, Path] = field(default_factory=dict)
+    unexpanded: str = ""
 
 
 def bundled_robots() -> list[str]:
@@ -34,23 +43,62 @@ def bundled_robots() -> list[str]:
     return sorted(path.stem for path in _BUNDLED.glob("*.urdf"))
 
 
-def from_xml(xml: str | bytes) -> Description:
+def from_xml(xml: str | bytes, package_paths: PackagePaths = ()) -> Description:
     """Read XML as it is. It never goes through xacro, which can execute code."""
     text, guessed = document.decode(xml) if isinstance(xml, bytes) else (xml, False)
-    return Description(document.without_declaration(text), document.parse(text), None, guessed)
+    root, warnings = document.parse(text)
+    return Description(
+        document.without_declaration(text),
+        root,
+        guessed_encoding=guessed,
+        warnings=warnings,
+        packages=Packages(package_paths),
+        unexpanded=_NOT_A_FILE if _uses_xacro(root) else "",
+    )
 
 
-def load(source: Source, xacro_args: Mapping[str, str] | None = None) -> Description:
+def load(
+    source: Source, xacro_args: Mapping[str, str] | None = None, package_paths: PackagePaths = ()
+) -> Description:
     """Read any kind of source. Only a file may be expanded by xacro."""
+    if not isinstance(xacro_args, Mapping | None):
+        raise InputError(f"xacro_args must map names to values, not {xacro_args!r}")
     if isinstance(source, bytes) or (isinstance(source, str) and "<" in source):
-        return from_xml(source)
-    if not isinstance(source, str | os.PathLike):
+        found = from_xml(source, package_paths)
+    elif isinstance(source, str | os.PathLike):
+        paths = Packages(package_paths).paths
+        path = _locate(os.fspath(source), Packages(paths))
+        found = replace(from_xml(read_file(path)), path=path, packages=Packages(paths, path))
+        if path.suffix == ".xacro" or found.unexpanded:
+            return _expanded(found, path, xacro_args or {})
+    else:
         raise ModelError(f"a robot must be a path, XML or a bundled name, not {source!r}")
-    path = _locate(os.fspath(source))
-    found = from_xml(read_file(path))
-    if path.suffix == ".xacro" or uses_xacro(found.root):
-        found = from_xml(_expand(path, xacro_args or {}))
-    return Description(found.text, found.root, path, found.guessed_encoding)
+    if xacro_args:
+        unused = (
+            f"the xacro arguments {listed(map(str, xacro_args))} were ignored: xacro did not run"
+        )
+        return replace(found, warnings=(*found.warnings, unused))
+    return found
+
+
+def _expanded(plain: Description, path: Path, arguments: Mapping[str, str]) -> Description:
+    try:
+        expansion = expand(path, plain.root, arguments, plain.packages)
+    except ModelError as error:
+        # ROS passes over the xacro tags that an exporter left in a finished URDF.
+        if path.suffix == ".xacro" or plain.root.find("joint") is None:
+            raise
+        return replace(plain, unexpanded=str(error))
+    found = from_xml(expansion.text)
+    if found.root.find("link") is None and plain.root.find("xacro:macro") is not None:
+        raise ModelError(f"{path} only defines macros; load the file that calls them")
+    return replace(
+        found,
+        path=path,
+        warnings=tuple(expansion.warnings),
+        packages=plain.packages,
+        packages_used=expansion.packages,
+    )
 
 
 def read_file(path: Path) -> bytes:
@@ -64,7 +112,7 @@ def read_file(path: Path) -> bytes:
         raise ModelError(f"cannot read {path}: {error.strerror}") from None
 
 
-def uses_xacro(root: Element) -> bool:
+def _uses_xacro(root: Element) -> bool:
     """Whether xacro has work to do. Exporters often leave an unused property behind."""
     if any(e.tag.startswith("xacro:") and e.tag != "xacro:property" for e in root.iter()):
         return True
@@ -72,7 +120,9 @@ def uses_xacro(root: Element) -> bool:
     return any("${" in value or "$(" in value for part in parts for value in part.attrib.values())
 
 
-def _locate(name: str) -> Path:
+def _locate(name: str, packages: Packages) -> Path:
+    if package_of(name) and (inside := packages.resolve(name)):
+        return inside
     path = os.path.expanduser(name)
     if name in bundled_robots() and not os.path.isfile(path):
         return _BUNDLED / f"{name}.urdf"
@@ -81,15 +131,3 @@ def _locate(name: str) -> Path:
             f"no file or bundled robot is named {name[:300]!r}; bundled: {listed(bundled_robots())}"
         )
     return Path(path)
-
-
-def _expand(path: Path, arguments: Mapping[str, str]) -> str:
-    import xacro
-
-    mappings = {name: str(value) for name, value in arguments.items()}
-    try:
-        # Its messages would otherwise land in the middle of a command's JSON.
-        with _XACRO_LOCK, contextlib.redirect_stdout(io.StringIO()):
-            return str(xacro.process_file(str(path), mappings=mappings).toxml())
-    except Exception as error:  # Expressions in the file can raise anything.
-        raise ModelError(f"xacro failed on {path}: {' '.join(str(error).split())}") from None

@@ -77,6 +77,8 @@ class IKNode(Node):  # type: ignore[misc]
         self._declared.apply = self._wiring.configure
         for warning in chain.warnings:
             self.get_logger().warning(warning)
+        for note in chain.notes:
+            self.get_logger().info(note)
         self.get_logger().info(
             f"ready: {chain.base} -> {chain.tip}, output {values.output}, "
             f"joints {', '.join(chain.joint_names)}"

@@ -14,6 +14,7 @@ from ik_solver_ros.control.playback import ClockComparison
 from ik_solver_ros.control.schedule import Due
 from ik_solver_ros.control.status_report import Health, make_report
 from ik_solver_ros.errors import InputError
+from ik_solver_ros.model import slips
 from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.ros.arm.feedback import Feedback
 from ik_solver_ros.ros.arm.real import RealArm
@@ -23,13 +24,14 @@ from ik_solver_ros.ros.arm.ticker import Ticker
 from ik_solver_ros.ros.display.handle import Handle
 from ik_solver_ros.ros.display.markers import Markers
 from ik_solver_ros.ros.display.status import StatusPublisher
-from ik_solver_ros.ros.parameters.builders import control_settings, tracker_options
+from ik_solver_ros.ros.parameters.builders import build_tool, control_settings, tracker_options
 from ik_solver_ros.ros.parameters.table import Parameters
 from ik_solver_ros.ros.services.background import Background
 from ik_solver_ros.ros.services.kinematics import KinematicsServices
 from ik_solver_ros.ros.transport.frames import Frames
 from ik_solver_ros.ros.transport.mailbox import Mailbox
 from ik_solver_ros.ros.transport.qos import LATCHED
+from ik_solver_ros.solver.tool import Tool
 from ik_solver_ros.tracking.state import TrackingStatus
 from ik_solver_ros.tracking.tracker import Tracker
 
@@ -45,6 +47,7 @@ class Wiring:
         )
         self._control = control = ArmControl(self._tracker, memory, control_settings(values))
         control.side.configure(tracker_options(values))
+        self._use_tool(build_tool(values))
         self._clocks = ClockComparison()
         self._arm: SimulatedArm | RealArm | None = None
         if values.output == "simulated":
@@ -78,10 +81,12 @@ class Wiring:
 
     def configure(self, values: Parameters) -> None:
         """Use new parameters, or raise and keep the old."""
+        tool = build_tool(values)
         self._services.configure(values)
         self._tracker.configure(**tracker_options(values))
         self._control.side.configure(tracker_options(values))
         self._control.settings = control_settings(values)
+        self._use_tool(tool)
 
     def report(self) -> None:
         """Publish the state. Call at the status rate."""
@@ -97,10 +102,11 @@ class Wiring:
         if self._arm:
             report = report.remarking(self._arm.remark, Health.WARNING)
         report = report.remarking(self._targets.refusal)
-        self._status.publish(report, self._control.target)
-        self._markers.publish(report, self._control.target)
+        target, tool = self._control.target, self._control.tool
+        self._status.publish(report, target, tool)
+        self._markers.publish(report, target, tool)
         if self._handle is not None:
-            self._handle.show(report.q, self._control.target)
+            self._handle.show(report.q, target, tool)
 
     def stop(self, reason: str) -> None:
         """Brake and drop the target, after a fault of the node's own."""
@@ -113,6 +119,12 @@ class Wiring:
             self._mailbox.deliver()
             self._ticker.run_without_executor()
         self._background.close()
+
+    def _use_tool(self, tool: Tool) -> None:
+        hint = slips.in_tool(tool.offset, self._chain.length)
+        if hint and not tool.means_the_same(self._control.tool):
+            self._node.get_logger().warning(hint)
+        self._control.use_tool(tool)
 
     def _run(self, due: Due) -> None:
         arm, control = self._arm, self._control

@@ -8,6 +8,7 @@ import numpy as np
 from ik_solver_ros.kernel.constants import Array, GoalKind
 from ik_solver_ros.kernel.searcher import Searcher
 from ik_solver_ros.kernel.values import Answer
+from ik_solver_ros.model.limits import HOW_TO_UNLOCK, is_locked_by_zeros
 from ik_solver_ros.solver.problem import Problem
 from ik_solver_ros.solver.result import Result
 from ik_solver_ros.solver.settings import DEFAULT_ITERATIONS
@@ -72,6 +73,8 @@ def limits_failure(problem: Problem, closest: Answer, beyond: Array, lead: str) 
         for name, i in zip(names, outside, strict=True)
     )
     message = f"joint limits: {lead} with {details}; inside them {remaining(problem, closest)}"
+    if zeroed := [name for name in names if is_locked_by_zeros(chain.robot, name, chain.narrowing)]:
+        message += f"; both limits of {zeroed[0]} are 0 in the URDF: {HOW_TO_UNLOCK}"
     return Result(problem, closest, Status.JOINT_LIMITS, message, names)
 
 

@@ -121,7 +121,7 @@ class Enumerator:
 
     def _is_singular(self, q: Array) -> bool:
         loose = self._problem.kind is GoalKind.BANDS or self._redundant
-        return bool(loose or self._gauge.margin(q) < _SINGULAR)
+        return bool(loose or self._gauge.margin(q, self._gauge.rank) < _SINGULAR)
 
     def _varying_joints(self, frame: Array, q: Array) -> Array | None:
         """Which joints change along a continuum through `q`, or None if it is isolated."""

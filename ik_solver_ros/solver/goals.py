@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ik_solver_ros.checks import as_array, as_vector
 from ik_solver_ros.errors import InputError
 from ik_solver_ros.kernel.constants import Array, GoalKind
-from ik_solver_ros.poses import as_pose, frame_along
+from ik_solver_ros.poses import as_pose, frame_along, unit_vector
 
 
 class Goal:
@@ -71,8 +71,8 @@ class AxisGoal(Goal):
         offset = np.eye(4) if tool is None else as_pose(tool, "the tool")
         super().__init__(
             GoalKind.AXIS,
-            frame @ frame_along(_unit(direction, "the direction")),
-            offset @ frame_along(_unit(axis, "the tool axis")),
+            frame @ frame_along(unit_vector(direction, "the direction")),
+            offset @ frame_along(unit_vector(axis, "the tool axis")),
         )
 
 
@@ -90,14 +90,6 @@ def as_goal(target: Target) -> Goal:
 
 def _tool(tool: ArrayLike | None) -> Array | None:
     return None if tool is None else as_pose(tool, "the tool")
-
-
-def _unit(value: ArrayLike, name: str) -> Array:
-    vector = as_vector(value, 3, name)
-    if not vector.any():
-        raise InputError(f"{name} is zero, which points nowhere")
-    vector /= np.abs(vector).max()
-    return vector / float(np.linalg.norm(vector))
 
 
 def _bands(tolerances: ArrayLike) -> Array:

@@ -11,6 +11,7 @@ from ik_solver_ros.errors import InputError, unknown_name
 from ik_solver_ros.kernel.constants import Array, GoalKind
 from ik_solver_ros.kernel.searcher import Searcher
 from ik_solver_ros.model.chain import Chain
+from ik_solver_ros.poses import as_pose
 from ik_solver_ros.solver.goals import Goal, Target, as_goal
 from ik_solver_ros.solver.problem import make_objective
 from ik_solver_ros.solver.settings import DEFAULT_ITERATIONS
@@ -181,19 +182,23 @@ class Tracker:
             errors.orientation,
         )
 
-    def jog(self, twist: ArrayLike, frame: str = "base") -> TrackerState:
+    def jog(
+        self, twist: ArrayLike, frame: str = "base", *, tool: ArrayLike | None = None
+    ) -> TrackerState:
         """Advance one period at a tip velocity (6,), linear then angular, on "base" or "tip" axes.
 
         The arm stops, BLOCKED, where it cannot go on. One that lacks the joints for the twist
-        makes the linear part first. The errors in the result are zero.
+        makes the linear part first. The errors in the result are zero. With a `tool`, as in a
+        goal, the twist is that of the tool, and "tip" means the tool's axes.
         """
         parts = checks.as_vector(twist, 6, "the twist")
         if frame not in ("base", "tip"):
             raise unknown_name("frame", frame, ("base", "tip"))
         if not parts.any():
             return self.step(None)
-        if self._goal.signature != _POSE.signature:
-            self._prepare_for(_POSE)
+        goal = _POSE if tool is None else Goal(_POSE.kind, _POSE.frame, as_pose(tool, "the tool"))
+        if self._goal.signature != goal.signature:
+            self._prepare_for(goal)
         q = self._governor.q
         jog = Jog(self._navigator, q, parts, frame == "tip")
         if jog.aim():

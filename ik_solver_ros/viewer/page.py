@@ -49,7 +49,7 @@ class Page:
             cast_shadow=False,
             visible=False,
         )
-        self._drawn: dict[str, float] | None = None
+        self._drawn: object = None
 
         server.gui.add_text("Chain", f"{chain.base} → {chain.tip}", disabled=True)
         self._mode = server.gui.add_text("Mode", "", disabled=True, visible=False)
@@ -70,9 +70,10 @@ class Page:
     def show_arm(self, sight: Sight) -> None:
         """Draw the links whose poses are known, and hide the rest."""
         self._pose.value = sight.remark
-        if sight.positions == self._drawn:
+        scene = sight.positions, None if sight.offset is None else sight.offset.tobytes()
+        if scene == self._drawn:
             return
-        self._drawn = sight.positions
+        self._drawn = scene
         with self._server.atomic():
             for link, frame in self._links.items():
                 try:
@@ -82,7 +83,7 @@ class Page:
                     frame.visible = False
             self._ellipsoid.visible = sight.q is not None
             if sight.q is not None:
-                pose, radii = ellipsoid(self._chain, sight.q)
+                pose, radii = ellipsoid(self._chain, sight.q, sight.offset)
                 self._ellipsoid.vertices = (self._ball.vertices * radii).astype(np.float32)
                 place(self._ellipsoid, pose)
 

@@ -1,7 +1,7 @@
 """A robot's visuals as meshes, for the browser view."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element
@@ -11,6 +11,7 @@ import trimesh
 
 from ik_solver_ros.control.status_colours import Colour
 from ik_solver_ros.model import document
+from ik_solver_ros.model.packages import Packages
 from ik_solver_ros.model.robot import Robot
 from ik_solver_ros.poses import make_pose
 
@@ -21,9 +22,10 @@ _GREY = (0.75, 0.76, 0.8)
 
 def link_shapes(robot: Robot, folders: Sequence[Path]) -> tuple[dict[str, list[Shape]], int]:
     """Meshes in each link's frame, and how many links had to be drawn as a skeleton."""
-    root = document.parse(robot.xml)
+    root, _ = document.parse(robot.xml)
     colours = {m.get("name"): c for m in root.iter("material") if (c := _colour(m)) is not None}
-    search = [*folders, *(robot.path.resolve().parents if robot.path else ())]
+    # A folder that does not exist was never an error here.
+    search = Packages([*filter(os.path.isdir, folders), *robot.packages.paths], robot.path)
     bones: dict[str, list[Any]] = {link: [] for link in robot.links}
     for joint in robot.joints.values():
         bones[joint.parent].append(joint.origin[:3, 3])
@@ -33,6 +35,8 @@ def link_shapes(robot: Robot, folders: Sequence[Path]) -> tuple[dict[str, list[S
     shapes, skeletons = {}, 0
     for link in root.findall("link"):
         name = link.attrib["name"]
+        if name not in bones:
+            continue
         drawn = [_shape(visual, colours, search) for visual in link.findall("visual")]
         shapes[name] = [shape for shape in drawn if shape is not None]
         if nothing_drawn or len(shapes[name]) < len(drawn):
@@ -56,7 +60,7 @@ def _colour(material: Element | None) -> Colour | None:
     return red, green, blue
 
 
-def _shape(visual: Element, colours: dict[str | None, Colour], search: list[Path]) -> Shape | None:
+def _shape(visual: Element, colours: dict[str | None, Colour], search: Packages) -> Shape | None:
     origin, material = visual.find("origin"), visual.find("material")
     try:
         mesh = _geometry(visual.findall("geometry/*")[0], search)
@@ -68,7 +72,7 @@ def _shape(visual: Element, colours: dict[str | None, Colour], search: list[Path
     return mesh, _colour(material) or named or _GREY
 
 
-def _geometry(element: Element, search: list[Path]) -> Any:
+def _geometry(element: Element, search: Packages) -> Any:
     (radius,), (length,) = _numbers(element, "radius", "0"), _numbers(element, "length", "0")
     if element.tag == "box":
         return trimesh.creation.box(_numbers(element, "size", ""))
@@ -76,19 +80,11 @@ def _geometry(element: Element, search: list[Path]) -> Any:
         return trimesh.creation.icosphere(2, radius)
     if element.tag in ("cylinder", "capsule"):
         return trimesh.creation.cylinder(radius, length)
-    path = next(filter(Path.is_file, _places(element.attrib["filename"], search)))
+    path = search.resolve(element.attrib["filename"])
+    if path is None:
+        raise FileNotFoundError(element.attrib["filename"])
     mesh = trimesh.load(str(path), force="mesh")
     return mesh.apply_scale(_numbers(element, "scale", "1 1 1"))
-
-
-def _places(reference: str, search: list[Path]) -> Iterator[Path]:
-    """Where a mesh may be. Only files are read; nothing is ever downloaded."""
-    relative = reference.removeprefix("file://").removeprefix("package://")
-    prefixes = filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep))
-    for folder in (*(Path(prefix, "share") for prefix in prefixes), *search):
-        yield folder / relative
-        if reference.startswith("package://"):
-            yield folder / relative.partition("/")[2]
 
 
 def _skeleton(ends: list[Any], radius: float) -> list[Shape]:

@@ -12,6 +12,7 @@ from ik_solver_ros.kernel.constants import Array
 from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.ros.client.blocking import Client
 from ik_solver_ros.ros.display.press import gap
+from ik_solver_ros.solver.tool import TIP
 from ik_solver_ros.tracking.state import TrackingStatus
 
 # Seconds after which a message is too old to show: two periods at the lowest status rate.
@@ -29,14 +30,16 @@ class Sight:
 
     Attributes:
         remark: Where that comes from, or what is missing.
-        tip: The node's own (4, 4) tip pose. Without it, nothing may be sent.
+        tip: The node's own (4, 4) pose of its tool. Without it, nothing may be sent.
         positions, q: With the tip, the known joints by name, and the chain's own (dof,).
+        offset: With the tip, the node's (4, 4) tool offset, if it has one.
     """
 
     remark: str
     tip: Array | None = None
     positions: dict[str, float] = field(default_factory=dict)
     q: Array | None = None
+    offset: Array | None = None
 
 
 class Witness:
@@ -45,7 +48,7 @@ class Witness:
     def __init__(self, client: Client, chain: Chain) -> None:
         self._client, self._chain = client, chain
         self._urdf = client.description()
-        self._joints = client.watch_joints()
+        self._joints, self._tool = client.watch_joints(), client.watch_tool()
         self._looked_at = -math.inf
         self._tips: deque[tuple[float, Array]] = deque()
 
@@ -80,10 +83,11 @@ class Witness:
             return Sight(f"unknown: nothing on {topic} for {listed(missing)}")
 
         q = np.array([positions[name] for name in names])
-        self._tips.append((now, self._chain.forward(q)))
+        tool = self._tool.ask() or TIP
+        self._tips.append((now, tool.at(self._chain.forward(q))))
         while now - self._tips[0][0] > _STALE:
             self._tips.popleft()
         size = self._chain.length
         if not any(gap(tip, seen, size) <= _AGREEMENT for _, seen in reversed(self._tips)):
             return Sight(f"unknown: {topic} does not agree with the node's current_pose")
-        return Sight(f"from {topic}", tip, positions, q)
+        return Sight(f"from {topic}", tip, positions, q, tool.offset)

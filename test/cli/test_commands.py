@@ -1,35 +1,11 @@
 import json
 import os
-import subprocess
-import sys
 
 import numpy as np
 import pytest
 
 from ik_solver_ros import Chain
-from ik_solver_ros.cli.main import main
 from support import robots
-
-
-@pytest.fixture
-def run(capsys):
-    def call(line, code=0):
-        assert main(line.split()) == code
-        out, err = capsys.readouterr()
-        return json.loads(out) if "--json" in line else out + err
-
-    return call
-
-
-@pytest.fixture
-def process(tmp_path):
-    def call(line, code=0):
-        command = [sys.executable, "-m", "ik_solver_ros", *line.split()]
-        done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, timeout=180)
-        assert done.returncode == code, done.stdout + done.stderr
-        return done.stdout + done.stderr
-
-    return call
 
 
 def test_info(run, tmp_path):

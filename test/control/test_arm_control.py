@@ -9,8 +9,10 @@ from ik_solver_ros import InputError, SingularityLevel, TrackingStatus, make_pos
 from ik_solver_ros.control.status_colours import target_colour
 from ik_solver_ros.control.status_report import Health, settled_level
 from ik_solver_ros.solver.goals import as_goal
+from ik_solver_ros.solver.tool import Tool
 from support.bench import HOME, Bench
 from support.limits import assert_within_limits
+from support.oracle import errors
 
 
 def test_d2_a_bias_does_not_creep_in_a_minute():
@@ -142,3 +144,27 @@ def test_h5_an_arm_of_five_joints_reaches_the_position_and_says_what_it_lacks():
     assert report.message.endswith("only 5 of the 6 freedoms that a pose needs")
     assert report.health is Health.OK
     assert target_colour(report.status, report.message) == target_colour(TrackingStatus.REACHED, "")
+
+
+def test_a_jog_turns_about_the_tool():
+    bench = Bench()
+    bench.read = lambda q: q
+    bench.control.use_tool(Tool.of((0, 0, 0.2), (), False))
+    before = bench.control.tool.at(bench.chain.forward(bench.q))
+    for _ in range(100):
+        bench.control.jog(np.array([0, 0, 0, 0.3, 0, 0.0]), "tip", bench.now)
+        bench.run(1)
+    shift, turn = errors(bench.control.tool.at(bench.chain.forward(bench.q)), before)
+    assert shift < 1e-3
+    assert turn > 0.25
+
+
+def test_c10_a_target_in_the_wrong_units_is_hinted_at_in_the_status():
+    bench = Bench()
+    bench.run(1)
+    bench.control.follow(as_goal((400, 100, 300)), 0.0)
+    assert "hint: the target is 509.9 m from the base" in bench.report().message
+    bench.control.move_joints({"elbow_joint": 90.0}, 0.0)
+    assert "looks like degrees" in bench.report().message
+    bench.control.follow(as_goal((4, 1, 3)), 0.0)
+    assert "hint" not in bench.report().message

@@ -71,6 +71,21 @@ def six_joint_arm(scale=1.0, **changes):
     return [*joints, fixed((0.05 * scale, 0, 0))]
 
 
+def hobby_arm(joints=5, **changes):
+    """A turning base, three pitches and a roll, or the first so many. It lies along x."""
+    steps = [(0, 0, 0.05), (0, 0, 0.05), (0.12, 0, 0), (0.15, 0, 0), (0.04, 0, 0)]
+    axes = [(0, 0, 1), (0, 1, 0), (0, 1, 0), (0, 1, 0), (1, 0, 0)]
+    rows = list(zip(steps, axes, strict=True))[:joints]
+    return [joint(xyz=step, axis=axis, **changes) for step, axis in rows]
+
+
+def renamed(text, **names):
+    """A URDF with links and joints renamed, as in l7="tool0"."""
+    for old, new in names.items():
+        text = text.replace(f'"{old}"', f'"{new}"')
+    return text
+
+
 def with_gripper():
     """Six joints to l7, the finger j8 and its mimic other_j1, and a wheel."""
     finger = {"kind": "prismatic", "limits": (0, 0.04), "speed": 0.1}

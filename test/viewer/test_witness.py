@@ -7,7 +7,7 @@ pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 import numpy as np
 from sensor_msgs.msg import JointState
 
-from ik_solver_ros import Chain
+from ik_solver_ros import Chain, make_pose
 from ik_solver_ros.ros.client.blocking import connect
 from ik_solver_ros.viewer.witness import Witness
 from support.graph import UR5E_HOME
@@ -62,3 +62,13 @@ def test_h3_a_killed_nodes_topic_is_not_taken_for_its_successors(ros):
     sight = until("does not agree", f"from {ros.namespace}/angles")
     assert sight.q is None or sight.q.tolist() == UR5E_HOME
     assert (sight.tip is None) == (sight.q is None)
+
+
+def test_the_handle_goes_to_the_nodes_tool_also_when_that_changes(ros):
+    node = ros.simulate(tool_offset=[0.0, 0.0, 0.3])
+    until = attach(ros, node)
+    for length in (0.3, 0.1):
+        assert node.set("tool_offset", [0.0, 0.0, length]).successful
+        expected = UR5E.forward(UR5E_HOME) @ make_pose((0, 0, length))
+        ros.until(lambda expected=expected: np.allclose(until("from /").tip, expected))
+        assert until("from /").offset[2, 3] == length

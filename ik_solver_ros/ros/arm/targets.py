@@ -23,7 +23,6 @@ from ik_solver_ros.ros.transport.frames import Frames
 from ik_solver_ros.ros.transport.mailbox import Mailbox
 from ik_solver_ros.ros.transport.messages import IDENTITY, read_pose, read_time
 from ik_solver_ros.ros.transport.qos import FEEDBACK, LATEST
-from ik_solver_ros.solver.goals import Goal
 
 # Nanoseconds. A stamp this young says "now": no camera delivers so soon.
 _PRESENT = 25_000_000
@@ -85,18 +84,20 @@ class Targets:
         return callback
 
     def _pose(self, message: PoseStamped) -> None:
-        self._follow(GoalKind.POSE, message.header, read_pose(message.pose))
+        self._follow(message.header, read_pose(message.pose), position_only=False)
 
     def _point(self, message: PointStamped) -> None:
         point = message.point
         pose = from_quaternion((point.x, point.y, point.z), IDENTITY)
-        self._follow(GoalKind.POSITION, message.header, pose)
+        self._follow(message.header, pose, position_only=True)
 
     def _dragged(self, feedback: Any) -> None:
-        self._follow(self._chain.natural_kind, feedback.header, read_pose(feedback.pose))
+        position_only = self._chain.natural_kind is GoalKind.POSITION
+        self._follow(feedback.header, read_pose(feedback.pose), position_only)
 
-    def _follow(self, kind: GoalKind, header: Header, pose: Array) -> None:
-        self._control.follow(Goal(kind, self.in_base(header, pose), None), time.monotonic())
+    def _follow(self, header: Header, pose: Array, position_only: bool) -> None:
+        goal = self._control.tool.goal(self.in_base(header, pose), position_only)
+        self._control.follow(goal, time.monotonic())
 
     def _twist(self, message: TwistStamped) -> None:
         linear, angular = message.twist.linear, message.twist.angular

@@ -19,8 +19,10 @@ from ik_solver_ros.errors import IKError, InputError, NoAnswerError
 from ik_solver_ros.kernel.constants import Array
 from ik_solver_ros.msg import ArmStatus
 from ik_solver_ros.ros.client.joints import JointWatch
+from ik_solver_ros.ros.client.tool import ToolWatch
 from ik_solver_ros.ros.transport.messages import read_pose, write_pose
 from ik_solver_ros.ros.transport.qos import LATCHED
+from ik_solver_ros.solver.tool import TIP, Tool
 from ik_solver_ros.srv import SolveIK
 
 _REFUSED = "target refused"
@@ -73,6 +75,16 @@ class Client:
         future = self._solve.call_async(request)
         self.wait_for(future.done, "answer")
         return future.result()
+
+    def watch_tool(self) -> ToolWatch:
+        """A reader of what the node's parameters say that a target means."""
+        return ToolWatch(self._node, self.name)
+
+    def tool(self) -> Tool:
+        """The same, once."""
+        watch = self.watch_tool()
+        self.wait_for(watch.ask, "parameters")
+        return watch.latest or TIP
 
     def description(self) -> str:
         """The node's URDF; after a restart, the new node's."""
@@ -148,9 +160,16 @@ class Client:
         self._urdf, self.starts = str(message.data), self.starts + 1
 
 
-def ik_request(pose: Array, position_only: bool = False, frame: str = "") -> SolveIK.Request:
+def ik_request(
+    pose: Array, position_only: bool = False, frame: str = "", tool: Tool = TIP
+) -> SolveIK.Request:
     """A request for a (4, 4) target."""
-    request = SolveIK.Request(position_only=position_only)
+    request = SolveIK.Request(
+        position_only=position_only, free_spin=tool.free_spin and not position_only
+    )
+    request.tool_axis.x, request.tool_axis.y, request.tool_axis.z = tool.axis
+    if tool.offset is not None:
+        write_pose(request.tool_offset, tool.offset)
     request.target.header.frame_id = frame
     write_pose(request.target.pose, pose)
     return request

@@ -22,6 +22,7 @@ from ik_solver_ros.ros.arm.targets import Targets
 from ik_solver_ros.ros.display.grip import Grip
 from ik_solver_ros.ros.transport.messages import read_pose, write_pose
 from ik_solver_ros.solver.goals import Goal
+from ik_solver_ros.solver.tool import Tool
 
 _NAME = "target"
 _S = math.sqrt(0.5)
@@ -44,7 +45,7 @@ _INTRODUCTION = 5.0
 
 
 class Handle:
-    """Sits on the target, or on the tip when there is none, so grabbing it never causes a leap.
+    """Sits on the target, or on the tool when there is none, so grabbing it never causes a leap.
 
     Its namespace is the node's name. Stamps stay zero, so that RViz answers in the base frame.
     """
@@ -64,10 +65,10 @@ class Handle:
         node.create_subscription(InteractiveMarkerFeedback, "~/feedback", self._feedback, 100)
         node.create_service(GetInteractiveMarkers, "~/get_interactive_markers", self._fetch)
 
-    def show(self, q: Array | None, target: Goal | None) -> None:
+    def show(self, q: Array | None, target: Goal | None, tool: Tool) -> None:
         """Call at the status rate, with the measured configuration if it is known."""
         now = time.monotonic()
-        pose = self._pose if q is None else self._place(q, target)
+        pose = self._pose if q is None else self._place(q, target, tool)
         if now < self._due and not self._moved(pose):
             return
         self._pose, self._due = pose, now + _HEARTBEAT
@@ -89,10 +90,10 @@ class Handle:
             update.poses = [moved]
         self._updates.publish(update)
 
-    def _place(self, q: Array, target: Goal | None) -> Array:
+    def _place(self, q: Array, target: Goal | None, tool: Tool) -> Array:
         if target is not None and target.kind is not GoalKind.POSITION:
-            return target.frame
-        pose = self._chain.forward(q)
+            return tool.pose_of(target)
+        pose = tool.at(self._chain.forward(q))
         if target is not None:
             pose[:3, 3] = target.frame[:3, 3]
         return pose

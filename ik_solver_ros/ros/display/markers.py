@@ -11,6 +11,7 @@ from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.model.ellipsoid import ellipsoid
 from ik_solver_ros.ros.transport.messages import write_pose
 from ik_solver_ros.solver.goals import Goal
+from ik_solver_ros.solver.tool import Tool
 
 
 class Markers:
@@ -20,7 +21,7 @@ class Markers:
         self._chain = chain
         self._publisher = node.create_publisher(MarkerArray, "~/markers", 1)
 
-    def publish(self, report: Report, target: Goal | None) -> None:
+    def publish(self, report: Report, target: Goal | None, tool: Tool) -> None:
         """Call at the status rate."""
         if (
             report.q is None
@@ -28,7 +29,7 @@ class Markers:
             or not self._publisher.get_subscription_count()
         ):
             return
-        pose, radii = ellipsoid(self._chain, report.q)
+        pose, radii = ellipsoid(self._chain, report.q, tool.offset)
         shape = self._sphere("ellipsoid", pose, radii, level_colour(report.singularity.level), 0.35)
         frame = np.eye(4) if target is None else target.frame
         size = np.full(3, 0.025 * self._chain.length)

@@ -13,6 +13,7 @@ from ik_solver_ros.model.singularity import Singularity, SingularityLevel
 from ik_solver_ros.msg import ArmStatus
 from ik_solver_ros.ros.transport.messages import write_pose, write_singularity
 from ik_solver_ros.solver.goals import Goal
+from ik_solver_ros.solver.tool import Tool
 from ik_solver_ros.tracking.state import TrackingStatus
 
 _DIAGNOSTICS_PERIOD = 1.0
@@ -31,7 +32,7 @@ class StatusPublisher:
         self._last = TrackingStatus.IDLE, Health.OK
         self._diagnostics_due = 0.0
 
-    def publish(self, report: Report, target: Goal | None) -> None:
+    def publish(self, report: Report, target: Goal | None, tool: Tool) -> None:
         """Call at the status rate."""
         header = Header(stamp=self._node.get_clock().now().to_msg(), frame_id=self._chain.base)
         status = ArmStatus(
@@ -46,13 +47,13 @@ class StatusPublisher:
         )
         if target is not None:
             status.has_target = True
-            write_pose(status.target, target.frame)
+            write_pose(status.target, tool.pose_of(target))
         changed = self._log_status(report)
         if report.q is not None and report.singularity is not None:
             changed |= self._log_level(report.singularity)
             write_singularity(status.singularity, report.singularity)
             pose = PoseStamped(header=header)
-            write_pose(pose.pose, self._chain.forward(report.q))
+            write_pose(pose.pose, tool.at(self._chain.forward(report.q)))
             self._pose.publish(pose)
         self._status.publish(status)
         if changed or time.monotonic() >= self._diagnostics_due:

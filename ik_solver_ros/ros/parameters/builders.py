@@ -7,13 +7,13 @@ from ik_solver_ros.control.controller_fit import Output
 from ik_solver_ros.control.settings import ControlSettings
 from ik_solver_ros.errors import InputError
 from ik_solver_ros.kernel.constants import Array
-from ik_solver_ros.model import source
+from ik_solver_ros.model import slips, source
 from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.model.limits import read_narrowing
-from ik_solver_ros.model.regular_pose import regular_pose
 from ik_solver_ros.model.robot import Robot
 from ik_solver_ros.ros.parameters.table import Parameters
 from ik_solver_ros.solver.solver import Solver
+from ik_solver_ros.solver.tool import Tool
 
 
 def build_chain(values: Parameters, xml: str | None = None) -> Chain:
@@ -26,12 +26,22 @@ def build_chain(values: Parameters, xml: str | None = None) -> Chain:
             f"but locked_positions has {len(values.locked_positions)} values"
         )
     if values.urdf:
-        description = source.load(values.urdf, as_xacro_args(values.xacro_args))
+        description = source.load(
+            values.urdf, as_xacro_args(values.xacro_args), values.package_paths
+        )
     else:
-        description = source.from_xml(values.robot_description if xml is None else xml)
+        description = source.from_xml(
+            values.robot_description if xml is None else xml, values.package_paths
+        )
     robot = Robot(description)
     locked = dict(zip(values.locked_joints, values.locked_positions, strict=True))
-    narrowing = read_narrowing(robot, values.soft_limits, values.joint_limits_file or None, locked)
+    narrowing = read_narrowing(
+        robot,
+        values.soft_limits,
+        values.joint_limits_file or None,
+        locked,
+        values.unlock_zero_limits,
+    )
     return Chain(robot, values.base_link, values.tip_link, narrowing)
 
 
@@ -52,6 +62,11 @@ def build_solver(chain: Chain, values: Parameters) -> Solver:
         null_space=values.null_space,
         rest_posture=values.rest_posture or None,
     )
+
+
+def build_tool(values: Parameters) -> Tool:
+    """What the parameters say that a target means."""
+    return Tool.of(values.tool_offset, values.tool_axis, values.free_spin)
 
 
 def tracker_options(values: Parameters) -> dict[str, Any]:
@@ -96,13 +111,15 @@ def output_of(values: Parameters) -> Output:
 def initial_positions(chain: Chain, values: Parameters) -> Array:
     """Where the simulated arm starts (dof,)."""
     if not values.initial_positions:
-        return regular_pose(chain)
+        return chain.home
     q = as_joint_values(values.initial_positions, chain.joint_names, "initial_positions")
     for name, value, lower, upper in zip(
         chain.joint_names, q, chain.lower, chain.upper, strict=True
     ):
         if not lower <= value <= upper:
+            hint = slips.in_joints([(chain.robot.joints[name], value)])
             raise InputError(
                 f"initial_positions puts {name!r} at {value:g}, outside {lower:g} to {upper:g}"
+                f"{slips.appended(hint)}"
             )
     return q

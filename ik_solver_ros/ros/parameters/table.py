@@ -38,10 +38,16 @@ class Parameters:
     robot_description: str = _fixed("", "The URDF as XML text. It is never run through xacro.")
     urdf: str = _fixed("", "A URDF or xacro file, or the name of a bundled robot.")
     xacro_args: Sequence[str] = _fixed((), "Arguments for a xacro file, as name:=value.", items=str)
+    package_paths: Sequence[str] = _fixed(
+        (), "Folders in which to look first for $(find ...) and package://.", items=str
+    )
     base_link: str = _fixed("", "Where the chain starts. Empty: the root.")
-    tip_link: str = _fixed("", "Where it ends. Empty: the robot's only moving end.")
+    tip_link: str = _fixed(
+        "", "Where it ends. Empty: the only moving end, or the obvious tool frame."
+    )
     soft_limits: bool = _fixed(False, "Also keep within the safety_controller limits.")
-    joint_limits_file: str = _fixed("", "MoveIt's joint_limits.yaml, to narrow the limits.")
+    joint_limits_file: str = _fixed("", "A joint_limits.yaml, to narrow the limits.")
+    unlock_zero_limits: bool = _fixed(False, "Take limits that are both zero to mean none.")
     locked_joints: Sequence[str] = _fixed((), "Joints to hold at locked_positions.", items=str)
     locked_positions: Sequence[float] = _fixed((), "One for each locked joint.", items=float)
 
@@ -67,7 +73,7 @@ class Parameters:
         0.02, "Seconds that joint_trajectory allows for a single point.", limits=(0.001, 1.0)
     )
     initial_positions: Sequence[float] = _fixed(
-        (), "Where the simulated arm starts, base to tip. Empty: a regular pose.", items=float
+        (), "Where the simulated arm starts, base to tip. Empty: its home pose.", items=float
     )
     publish_other_joints: str = _fixed(
         "auto",
@@ -99,6 +105,16 @@ class Parameters:
         (), "For the aim 'rest', base to tip. Empty: mid-range.", items=float
     )
 
+    tool_offset: Sequence[float] = _live(
+        (),
+        "The tool that targets are for, in the tip frame: x, y, z, alone or with roll, pitch, yaw "
+        "or a quaternion x, y, z, w.",
+        items=float,
+    )
+    tool_axis: Sequence[float] = _live(
+        (), "For free_spin: x, y, z in the tool frame. Empty: z.", items=float
+    )
+    free_spin: bool = _live(False, "A target pose leaves the turn about tool_axis free.")
     max_acceleration: float = _live(5.0, "Of each joint, in rad/s^2 or m/s^2.", limits=(0.01, 1e3))
     max_jerk: float = _live(
         0.0, "Of each joint, in rad/s^3 or m/s^3. 0: no limit.", limits=(0.0, 1e6)

@@ -9,6 +9,7 @@ from sensor_msgs.msg import JointState
 from ik_solver_ros.control.joint_memory import JointMemory
 from ik_solver_ros.errors import IKError
 from ik_solver_ros.kernel.constants import GoalKind
+from ik_solver_ros.model import slips
 from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.poses import inverse
 from ik_solver_ros.ros.parameters.builders import build_solver
@@ -79,9 +80,9 @@ class KinematicsServices:
             return response
 
         response.success, response.status = result.success, int(result.status)
-        response.message = (
-            result.message if result.success else result.message + _hint(result, goal, request)
-        )
+        response.message = result.message
+        if not result.success:
+            response.message += _advice(result, goal, request) + self._hint(goal)
         write_joints(response.solution, self._names, result.q)
         response.position_error = result.position_error
         response.orientation_error = result.orientation_error
@@ -92,6 +93,10 @@ class KinematicsServices:
             response.multiplicity, response.complete = int(found.multiplicity), found.complete
             response.free_joints = list(found.free_joints)
         return response
+
+    def _hint(self, goal: Goal) -> str:
+        far = slips.in_position(goal.frame[:3, 3], self._chain.reach)
+        return slips.appended(far or slips.in_tool(goal.tool, self._chain.length))
 
     def _solve_fk(self, request: SolveFK.Request, response: SolveFK.Response) -> SolveFK.Response:
         given = request.joint_state
@@ -110,7 +115,7 @@ class KinematicsServices:
         return response
 
 
-def _hint(result: Result, goal: Goal, request: SolveIK.Request) -> str:
+def _advice(result: Result, goal: Goal, request: SolveIK.Request) -> str:
     if goal.kind is GoalKind.POSITION or result.status is Status.OUT_OF_REACH:
         return ""
     turn = request.target.pose.orientation

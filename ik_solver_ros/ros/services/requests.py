@@ -4,14 +4,13 @@ import math
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from ik_solver_ros.checks import as_positive
 from ik_solver_ros.errors import InputError
-from ik_solver_ros.kernel.constants import Array, GoalKind
+from ik_solver_ros.kernel.constants import Array
 from ik_solver_ros.ros.parameters.table import Parameters
 from ik_solver_ros.ros.transport.messages import read_pose
-from ik_solver_ros.solver.goals import AxisGoal, Goal, PoseGoal, PositionGoal
+from ik_solver_ros.solver.goals import Goal, PoseGoal
+from ik_solver_ros.solver.tool import Tool, read_offset
 from ik_solver_ros.srv import SolveIK
 
 _NUMBERS = ("position_tolerance", "orientation_tolerance", "max_joint_step", "timeout")
@@ -25,18 +24,10 @@ def goal_of(request: SolveIK.Request, to_base: Array | None) -> Goal:
     pose = read_pose(request.target.pose, not request.position_only)
     if to_base is not None:
         pose = to_base @ pose
-    tool = _tool(request.tool_offset)
-    if request.position_only:
-        return PositionGoal(pose[:3, 3], tool=tool)
-    if request.free_spin:
-        given = request.tool_axis
-        axis = np.array((given.x, given.y, given.z if given.x or given.y or given.z else 1.0))
-        if not np.isfinite(axis).all():
-            raise InputError(f"tool_axis must be finite, not {axis.tolist()}")
-        return AxisGoal(pose[:3, 3], pose[:3, :3] @ axis, axis=axis, tool=tool)
+    tool = _tool(request)
     if tolerances:
-        return PoseGoal(pose, tolerances=tolerances, tool=tool)
-    return Goal(GoalKind.POSE, pose, tool)
+        return PoseGoal(pose, tolerances=tolerances, tool=tool.offset)
+    return tool.goal(pose, request.position_only)
 
 
 def with_options(values: Parameters, request: SolveIK.Request) -> Parameters:
@@ -54,13 +45,10 @@ def with_options(values: Parameters, request: SolveIK.Request) -> Parameters:
     return replace(values, **changes) if changes else values
 
 
-def _tool(offset: Any) -> Array | None:
-    point, turn = offset.position, offset.orientation
-    # The zero value of every option is its default, so here a zero quaternion is the identity.
-    turned = bool(turn.x or turn.y or turn.z or not math.isfinite(turn.w))
-    if not (turned or point.x or point.y or point.z):
-        return None
-    try:
-        return read_pose(offset, turned)
-    except InputError as error:
-        raise InputError(f"in tool_offset, {error}") from None
+def _tool(request: SolveIK.Request) -> Tool:
+    point, turn = request.tool_offset.position, request.tool_offset.orientation
+    offset = (point.x, point.y, point.z, turn.x, turn.y, turn.z, turn.w)
+    if not request.free_spin:
+        return Tool(read_offset(offset))
+    axis = request.tool_axis
+    return Tool.of(offset, (axis.x, axis.y, axis.z), True)

@@ -284,3 +284,18 @@ def test_on_hardware_the_marker_appears_with_the_arm_and_stays_on_its_tip(ros):
             ]
         )
     assert not plant.commands
+
+
+def test_the_handle_is_on_the_tool_and_drags_it_with_free_spin(ros):
+    node, _, feedback = connect(ros, tool_offset=[0.0, 0.05, 0.1], free_spin=True)
+    states, tool = ros.listen(JointState, "joint_states"), make_pose((0, 0.05, 0.1))
+    start = read_pose(fetch(ros).markers[0].pose)
+    np.testing.assert_allclose(start, HOME @ tool, atol=1e-9)
+    end = shifted(z=0.08, pose=start) @ make_pose((0, 0, 0), rpy=(0, 0, 2))
+    Mouse(feedback).drag(start, shifted(z=0.04, pose=start), end)
+    until_target(ros, node, end)
+    node.until_status(ArmStatus.REACHED)
+    reached = UR5E.forward(ros.more(states, 1)[-1].position) @ tool
+    np.testing.assert_allclose(reached[:3, 2:], end[:3, 2:], atol=2e-5)
+    assert errors(reached, end)[1] > 1.5
+    np.testing.assert_allclose(read_pose(fetch(ros).markers[0].pose), end, atol=1e-6)
