@@ -1,17 +1,19 @@
 """The joints between a base link and a tip link."""
 
+import os
 from collections.abc import Mapping
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ik_solver_ros.checks import as_joint_values
-from ik_solver_ros.errors import unknown_name
+from ik_solver_ros.errors import InputError, unknown_name
 from ik_solver_ros.kernel.constants import Array, GoalKind
 from ik_solver_ros.kernel.mechanism import Mechanism
-from ik_solver_ros.model import slips
+from ik_solver_ros.model import dh, slips
 from ik_solver_ros.model.axes import Axes
 from ik_solver_ros.model.home import Elbow, choose_home
 from ik_solver_ros.model.layout import lay_out, trace_route
@@ -117,6 +119,44 @@ class Chain:
         robot = Robot(load(source, xacro_args, package_paths))
         narrowing = read_narrowing(robot, soft_limits, joint_limits, locked, unlock_zero_limits)
         return cls(robot, base, tip, narrowing)
+
+    @classmethod
+    def from_dh(
+        cls,
+        a: ArrayLike,
+        alpha: ArrayLike,
+        d: ArrayLike,
+        theta: ArrayLike | None = None,
+        *,
+        prismatic: ArrayLike | None = None,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+        modified: bool = False,
+    ) -> "Chain":
+        """Build a chain from a Denavit-Hartenberg table, with one value a joint in each argument.
+
+        It runs from `base_link` to `tool0`, through `joint1`, `joint2` and so on.
+
+        Args:
+            a, alpha, d, theta: In metres and radians. A joint's value is added to its `theta`, or
+                to its `d` if it slides.
+            prismatic: True for each joint that slides.
+            lower, upper: Position limits; none by default.
+            modified: Craig's order, in which a row's `a` and `alpha` come before its joint.
+        """
+        return cls.from_urdf(dh.to_urdf(a, alpha, d, theta, prismatic, lower, upper, modified))
+
+    def to_urdf(self, path: str | os.PathLike[str] | None = None) -> str:
+        """The whole robot as URDF text, which is also saved if a file is named.
+
+        xacro is expanded. Options that narrow the limits are not part of it.
+        """
+        if path is not None:
+            try:
+                Path(path).expanduser().write_text(self.robot.xml, encoding="utf-8")
+            except (OSError, TypeError, ValueError) as error:
+                raise InputError(f"cannot write {path}: {error}") from None
+        return self.robot.xml
 
     def __reduce__(self) -> tuple[Any, ...]:
         named = None if self.choice.reason else self.tip
