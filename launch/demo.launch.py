@@ -1,5 +1,6 @@
 """A simulated arm with robot_state_publisher and RViz. Drag the marker to move it."""
 
+import shlex
 from pathlib import Path
 
 from ament_index_python.packages import get_package_share_directory
@@ -17,11 +18,14 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from ik_solver_ros import Chain
+from ik_solver_ros.checks import as_xacro_args
 
 ARGUMENTS = {
     "urdf": ("ur5e", "A URDF or xacro file, or a bundled robot."),
+    "xacro_args": ("", "For a xacro file: name:=value, with spaces between several."),
+    "package_paths": ("", "Folders in which to look first for packages, with colons between."),
     "base_link": ("", "Where the chain starts; by default the root."),
-    "tip_link": ("", "Where the chain ends; by default the only moving end."),
+    "tip_link": ("", "Where the chain ends; by default the only end or the obvious tool frame."),
     "params_file": ("", "A YAML file of further parameters."),
     "rviz": ("true", "false to run headless."),
     "robot_state_publisher": ("true", "false if something else publishes the transforms."),
@@ -31,7 +35,15 @@ ARGUMENTS = {
 def start(context: LaunchContext) -> list[Action]:
     """Load the robot first, so that a bad file or link stops the launch with its reason."""
     given = context.launch_configurations
-    chain = Chain.from_urdf(given["urdf"], given["base_link"], given["tip_link"])
+    chain = Chain.from_urdf(
+        given["urdf"],
+        given["base_link"],
+        given["tip_link"],
+        xacro_args=as_xacro_args(shlex.split(given["xacro_args"])),
+        package_paths=[folder for folder in given["package_paths"].split(":") if folder],
+    )
+    # RViz finds only the packages of a sourced workspace.
+    description = chain.robot.packages.with_files_found(chain.robot.xml)
     share = Path(get_package_share_directory("ik_solver_ros"))
     solver = IncludeLaunchDescription(
         PythonLaunchDescriptionSource(str(share / "launch" / "ik_solver.launch.py")),
@@ -42,7 +54,7 @@ def start(context: LaunchContext) -> list[Action]:
         executable="robot_state_publisher",
         parameters=[
             {
-                "robot_description": ParameterValue(chain.robot.xml, value_type=str),
+                "robot_description": ParameterValue(description, value_type=str),
                 "publish_frequency": 60.0,
             }
         ],

@@ -4,9 +4,11 @@ An argument that is left empty leaves the parameter file's value, or the default
 """
 
 import os
+import shlex
 
 from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch.substitutions import TextSubstitution
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
@@ -18,6 +20,8 @@ TEXT_PARAMETERS = {
     "output": "joint_state, joint_trajectory, position_array, simulated or none.",
 }
 OTHER_ARGUMENTS = {
+    "xacro_args": "For a xacro file: name:=value, with spaces between several.",
+    "package_paths": "Folders in which to look first for packages, with colons between several.",
     "use_sim_time": "true to run the control loop on /clock.",
     "namespace": "For the node, and so for its joint_states and robot_description topics.",
     "params_file": "A YAML file of parameters; see config/ik_solver.yaml.",
@@ -38,6 +42,10 @@ def start(context: LaunchContext) -> list[Node]:
     }
     if "use_sim_time" in given:
         overrides["use_sim_time"] = ParameterValue(is_true(given["use_sim_time"]), value_type=bool)
+    if xacro_args := shlex.split(given.get("xacro_args", "")):
+        overrides["xacro_args"] = texts(xacro_args)
+    if folders := [folder for folder in given.get("package_paths", "").split(":") if folder]:
+        overrides["package_paths"] = texts(folders)
     remappings = []
     if "joint_states_topic" in given:
         remappings.append(("joint_states", given["joint_states_topic"]))
@@ -55,6 +63,13 @@ def start(context: LaunchContext) -> list[Node]:
             output="screen",
         )
     ]
+
+
+def texts(values: list[str]) -> ParameterValue:
+    """A list of strings, none of which is read as YAML."""
+    return ParameterValue(
+        [[TextSubstitution(text=value)] for value in values], value_type=list[str]
+    )
 
 
 def is_true(text: str) -> bool:

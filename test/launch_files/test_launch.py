@@ -80,6 +80,31 @@ def test_the_headless_demo_answers_follows_and_shuts_down_cleanly(ros, exits):
 
 
 @launch_pytest.fixture
+def clone(ros, exits, tmp_path):
+    (tmp_path / "far/parts").mkdir(parents=True)
+    (tmp_path / "far/parts/package.xml").write_text("<package><name>launched</name></package>")
+    body = robots.branch([robots.joint(), robots.fixed("$(arg reach) 0 0")])
+    xacro = '<robot name="a" xmlns:xacro="http://ros.org/wiki/xacro">{}</robot>'
+    (tmp_path / "far/parts/body.xacro").write_text(xacro.format(f'<link name="base"/>{body}'))
+    path = tmp_path / "a/b/c/d/e/arm.xacro"
+    path.parent.mkdir(parents=True)
+    path.write_text(xacro.format('<xacro:include filename="$(find launched)/body.xacro"/>'))
+    arguments = {
+        "urdf": str(path),
+        "xacro_args": "reach:=0.25 label:='a: b'",
+        "package_paths": f"{tmp_path}/a:{tmp_path}/far",
+    }
+    demo = include("demo", **arguments, rviz="false", robot_state_publisher="false")
+    return described(ros, exits, demo)
+
+
+@pytest.mark.launch(fixture=clone)
+def test_the_demo_takes_xacro_arguments_and_package_paths(ros):
+    position = ready(ros).forward().pose.pose.position
+    assert np.hypot(position.x, position.y) == pytest.approx(0.25)
+
+
+@launch_pytest.fixture
 def two_arms(ros, exits):
     shared = {
         "robot_description": robots.two_arms(),
