@@ -78,10 +78,12 @@ def read_tool(arguments: Namespace, base: Tool = TIP) -> Tool:
     return tool
 
 
-def read_position(arguments: Namespace) -> Array:
+def read_position(arguments: Namespace, dof: int = 0) -> Array:
     """The target's position (3,). Call it before reading the seed or the tool."""
     if not arguments.position and not arguments.xyz:
-        arguments.xyz = words.reclaim(arguments, 3, {"tool_offset": OFFSET_LENGTHS, "seed": None})
+        arguments.xyz = words.reclaim(arguments, 3, {"seed": [dof]}) or words.reclaim(
+            arguments, 3, {"tool_offset": OFFSET_LENGTHS, "seed": None}
+        )
     position = arguments.position or arguments.xyz
     if len(position) != 3 or (arguments.position and arguments.xyz):
         raise InputError("give the target position once, as X Y Z or as --position X Y Z")
@@ -103,7 +105,7 @@ def read_target(arguments: Namespace, position: Array, tool: Tool) -> tuple[Arra
 
 def read_goal(arguments: Namespace, chain: Chain) -> tuple[Goal, Tool]:
     """The target as a goal, and the tool that it is for."""
-    position = read_position(arguments)
+    position = read_position(arguments, chain.dof)
     tool = read_tool(arguments)
     goal = tool.goal(*read_target(arguments, position, tool))
     hints = slips.in_position(position, chain.reach), slips.in_tool(tool.offset, chain.length)

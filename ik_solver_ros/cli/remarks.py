@@ -10,7 +10,7 @@ from ik_solver_ros.kernel.constants import Array
 from ik_solver_ros.model import slips
 from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.model.frames import LinkFrames
-from ik_solver_ros.solver.tool import Tool
+from ik_solver_ros.solver.tool import Z_AXIS, Tool
 
 
 def say(kind: str, remarks: Iterable[str]) -> None:
@@ -48,7 +48,7 @@ def on_joints(chain: Chain, option: str, values: Array, degrees: bool) -> None:
 
 def on_axis(chain: Chain, tool: Tool, arguments: Namespace) -> None:
     """For a free spin about z, where the tool seems to point along another of its axes."""
-    if not tool.free_spin or arguments.tool_axis:
+    if not tool.free_spin or arguments.tool_axis or tool.axis != Z_AXIS:
         return
     frames = LinkFrames(chain.robot, chain.base)
     positions = dict(zip(chain.joint_names, chain.home, strict=True))

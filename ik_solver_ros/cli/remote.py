@@ -49,6 +49,8 @@ def call(arguments: Namespace) -> int:
             if arguments.seed:
                 seed = inputs.read_joints(chain, arguments.seed, arguments.degrees, "--seed")
                 request.seed.name, request.seed.position = chain.joint_names, seed.tolist()
+        if arguments.direction:
+            remarks.on_axis(chain_of(client), tool, arguments)
         response = client.solve(request)
 
     invalid = response.status == response.INVALID_REQUEST
@@ -88,6 +90,8 @@ def move(arguments: Namespace) -> int:
         own = client.tool() if any(getattr(arguments, name) for name in _TOOL_OPTIONS) else TIP
         tool = inputs.read_tool(arguments, own)
         pose, position_only = inputs.read_target(arguments, position, tool)
+        if arguments.direction:
+            remarks.on_axis(chain_of(client), tool, arguments)
         if not tool.means_the_same(own):
             _check_spin(own, client.name)
             response = client.solve(ik_request(pose, position_only, frame, tool))

@@ -34,7 +34,7 @@ def as_number(value: Any, name: str) -> float:
     try:
         # YAML reads 1e-3 as text.
         number = float(value)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         number = math.nan
     if math.isnan(number) or isinstance(value, bool):
         shown = (

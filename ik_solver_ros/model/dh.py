@@ -34,6 +34,8 @@ def to_urdf(
     shape = as_array(a, "a").shape
     if len(shape) != 1 or not 1 <= shape[0] <= MAX_CHAIN_JOINTS:
         raise InputError(f"a must hold 1 to {MAX_CHAIN_JOINTS} numbers, but its shape is {shape}")
+    if not isinstance(modified, bool | int | np.bool_):
+        raise InputError(f"modified must be True or False, not {modified!r}")
     (count,) = shape
     lengths, twists = _column(a, "a", count), _column(alpha, "alpha", count)
     offsets, angles = _column(d, "d", count), _column(theta, "theta", count, 0.0)

@@ -49,6 +49,8 @@ def decode(data: bytes) -> tuple[str, bool]:
     try:
         return data.decode(encoding or "utf-8"), False
     except LookupError:
+        if data.isascii():  # Then "ANSI" or "unicode" can mean only one thing.
+            return data.decode(), False
         raise ModelError(f"the file declares the unknown encoding {encoding!r}") from None
     except UnicodeError:
         return data.decode("cp1252", errors="replace"), True
@@ -122,9 +124,10 @@ def _parse_loosely(text: str) -> Element | None:
                 return None
             tree.start(found["tag"], attributes)
         if (found["closes"] or found["empty"]) and not tree.end(found["tag"]):
-            # TinyXML stops reading at an end tag that nothing opened.
-            return None if tree.open else tree.top.find("robot")
-    return tree.top.find("robot") if len(tree.open) == 1 else None
+            return None
+        if len(tree.open) == 1 and found["tag"] == "robot":
+            return tree.top[-1]
+    return None
 
 
 def _unquoted(value: str) -> str:

@@ -21,13 +21,11 @@ _TOOL_FRAMES = [
     )
 ]
 _ACCESSORY = re.compile(r"camera|optical|sensor|(^|_)(cam|imu|ft|holder|rack|stand|changer)(_|$)")
-_FINGER = re.compile(r"finger|knuckle|thumb|pincer|(^|_)(jaws?|claws?)(_|$)")
-_GRIPPER = re.compile(r"(^|_)(grip|gripper|clamp)(_|$)")
+_FINGER = re.compile(r"finger|thumb|pincer|jaw|claw|(inner|outer|left|right)_knuckle")
+_GRIPPER = re.compile(r"gripper|(^|_)(grip|clamp)(_|$)")
 # The wrist's last joint often has the gripper's body, or its fixed jaw, in its name.
-_OF_THE_ARM = re.compile(
-    r"(^|_)(wrist|roll|pitch|yaw|pan|tilt|twist|turn|spin|swivel|rot\w*|fixed|static|base|body|mount)"
-    r"(_|$)"
-)
+_OF_THE_WRIST = re.compile(r"(^|_)(wrist|roll|pitch|yaw|pan|tilt|twist|swivel|fixed|static)(_|$)")
+_OF_THE_BODY = re.compile(r"(^|_)(turn|spin|rot\w*|base|body|mount)(_|$)")
 # A mimic pair that fewer joints carry is more likely a linkage of the arm.
 _JOINTS_BEFORE_A_PAIR = 3
 
@@ -58,14 +56,23 @@ def _words(name: str) -> str:
 def _is_named_as_finger(robot: Robot, joint: Joint) -> bool:
     if not joint.moves:
         return False
-    name, child = _words(joint.name), _words(joint.child)
-    if not _FINGER.search(f"{name}_{child}") and not _GRIPPER.search(name):
+    # Of a name such as wrist_to_jaw, only the second half is about this joint.
+    parent, _, name = _words(joint.name).rpartition("_to_")
+    child = _words(joint.child)
+    if _OF_THE_WRIST.search(name):
         return False
-    if _FINGER.search(name) and not _OF_THE_ARM.search(name):
+    if _FINGER.search(name):
+        return not (_OF_THE_BODY.search(name) and _rolls(joint))
+    if _rolls(joint) or _OF_THE_WRIST.search(child):
+        return False
+    if _GRIPPER.search(name) and _FINGER.search(child):
         return True
-    if _OF_THE_ARM.search(f"{name}_{child}") or _rolls(joint):
-        return False
-    return bool(_FINGER.search(child)) or _ends_there(robot, joint)
+    if _GRIPPER.search(name) and not parent and not _OF_THE_BODY.search(name):
+        return _ends_there(robot, joint) and 0 not in _tool_ranks(robot, joint)
+    plain = bool(_FINGER.search(child)) and not _OF_THE_BODY.search(child)
+    # If the link before is a finger too, and not a gripper's, then the robot is one.
+    plain &= "finger" not in _words(joint.parent)
+    return plain and _ends_there(robot, joint) and not _tool_ranks(robot, joint)
 
 
 def _rolls(joint: Joint) -> bool:
@@ -75,13 +82,15 @@ def _rolls(joint: Joint) -> bool:
 
 
 def _ends_there(robot: Robot, joint: Joint) -> bool:
-    """Whether it carries no tool frame, and no joint that moves by itself."""
+    """Whether it carries no joint that moves by itself."""
     leader = robot.couplings[joint.name].leader
-    return tool_rank(joint.child) is None and all(
-        tool_rank(other.child) is None
-        and (not other.moves or robot.couplings[other.name].leader == leader)
-        for other in robot.below(joint.child)
-    )
+    moving = (other for other in robot.below(joint.child) if other.moves)
+    return all(robot.couplings[other.name].leader == leader for other in moving)
+
+
+def _tool_ranks(robot: Robot, joint: Joint) -> set[int]:
+    ranks = (tool_rank(each.child) for each in (joint, *robot.below(joint.child)))
+    return {rank for rank in ranks if rank is not None}
 
 
 def _paired_fingers(robot: Robot) -> Iterator[Joint]:
@@ -96,5 +105,9 @@ def _paired_fingers(robot: Robot) -> Iterator[Joint]:
         elif joint.moves and depths[joint.parent] >= _JOINTS_BEFORE_A_PAIR:
             siblings[bodies[joint.parent], robot.couplings[joint.name].leader].append(joint)
     for group in siblings.values():
-        if len(group) > 1 and all(_ends_there(robot, joint) for joint in group):
+        if len(group) < 2 or not all(_ends_there(robot, joint) for joint in group):
+            continue
+        # A tool frame beyond a linkage shows it to be the arm's; slides that mimic are never that.
+        jaws = group[0].kind == "prismatic" and any(joint.mimic for joint in group)
+        if jaws or not any(_tool_ranks(robot, joint) for joint in group):
             yield from group

@@ -4,8 +4,10 @@ import ast
 import math
 import operator
 import os
+import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -35,13 +37,18 @@ _OPERATORS: dict[type, Callable[..., float]] = {
     ast.USub: operator.neg,
     ast.UAdd: operator.pos,
 }
-_KEYS = (
-    ("min_position", "lower", "position"),
-    ("max_position", "upper", "position"),
-    ("max_velocity", "velocity", "velocity"),
-    ("max_acceleration", "acceleration", "acceleration"),
-    ("max_jerk", "jerk", "jerk"),
-)
+# MoveIt's keys and the URDF's, each with its field of `Limits` and the word in its has_ switch.
+_KEYS = {
+    "min_position": ("lower", "position"),
+    "max_position": ("upper", "position"),
+    "max_velocity": ("velocity", "velocity"),
+    "max_acceleration": ("acceleration", "acceleration"),
+    "max_deceleration": ("acceleration", "deceleration"),
+    "max_jerk": ("jerk", "jerk"),
+}
+_KEYS |= {field: (field, kind) for field, kind in _KEYS.values() if kind != "deceleration"}
+_COLUMNS = {"maximum_velocities": "max_velocity", "maximum_accelerations": "max_acceleration"}
+_NO_LIMIT_OF_OURS = re.compile(r"has_\w+_limits|(max_)?effort|angle_wraparound|k_\w+")
 # A namespace, a node, ros__parameters and robot_description_planning, with room to spare.
 _WRAPPINGS = 6
 
@@ -51,15 +58,15 @@ def read_limits(
 ) -> tuple[dict[str, Limits], list[str]]:
     """The limits of those of the robot's moving `joints` that are in the file, and warnings."""
     content = source if isinstance(source, Mapping) else _read_yaml(source)
-    written: dict[str, Limits] = {}
-    for name, entry in (pair for table in _tables(content) for pair in table.items()):
-        written.setdefault(str(name), Limits()).narrow(_entry(name, entry))
-
-    prefixes, warnings = _prefixes(written, joints), []
-    limits = {
-        p + name: each for p in prefixes for name, each in written.items() if p + name in joints
-    }
-    extra = [name for name in written if not any(p + name in joints for p in prefixes)]
+    written = [(str(name), entry) for table in _tables(content) for name, entry in table.items()]
+    names = dict(written)
+    prefixes = _prefixes(names, joints)
+    warnings: list[str] = []
+    limits: dict[str, Limits] = {}
+    for prefix, (name, entry) in product(prefixes, written):
+        if prefix + name in joints:
+            limits.setdefault(prefix + name, Limits()).narrow(_entry(name, entry, warnings))
+    extra = [name for name in names if not any(p + name in joints for p in prefixes)]
     if extra and not limits:
         raise unknown_name("joint", extra[0], joints)
     if prefixes != [""]:
@@ -68,25 +75,29 @@ def read_limits(
         )
     if extra:
         unset = [name for name in joints if name not in limits]
-        names = listed(f"{name}{suggestion(name, unset)}" for name in extra)
-        warnings.append(f"the joint limits of {names} were ignored: no such joint moves")
+        strangers = listed(f"{name}{suggestion(name, unset)}" for name in extra)
+        warnings.append(f"the joint limits of {strangers} were ignored: no such joint moves")
     return limits, warnings
 
 
 def _tables(content: object) -> list[Mapping[Any, Any]]:
-    """Every `joint_limits:` in its wrappings, or else Franka's joints, each with a `limit:`."""
+    """Entries by joint: every `joint_limits:` in its wrappings, or else a maker's own form."""
     tables, level = [], [content]
     for _ in range(_WRAPPINGS):
         # By identity, since aliases can repeat a mapping without end.
         mappings = {id(each): each for each in level if isinstance(each, Mapping)}
         level = []
-        for key, value in (pair for mapping in mappings.values() for pair in mapping.items()):
-            if str(key).rpartition(".")[2] == "joint_limits" and isinstance(value, Mapping):
-                tables.append(value)
-            else:
-                level.append(value)
+        for mapping in mappings.values():
+            tables += _in_columns(mapping)
+            for key, value in mapping.items():
+                found = re.fullmatch(r"(?:.*\.)?joint_limits(?:\.(.+))?", str(key))
+                if found and (found[1] or isinstance(value, Mapping)):
+                    tables += _undotted({found[1]: value} if found[1] else value)
+                else:
+                    level.append(value)
     if not tables and isinstance(content, Mapping):
-        tables = [{name: entry} for name, entry in content.items() if _urdf_style(entry)]
+        entries = ((name, entry) for name, entry in content.items() if isinstance(entry, Mapping))
+        tables = [{name: entry["limit"]} for name, entry in entries if "limit" in entry]
     if not tables:
         raise ModelError(
             "the joint limits need a `joint_limits:` with joints under it, either top-level or "
@@ -95,27 +106,55 @@ def _tables(content: object) -> list[Mapping[Any, Any]]:
     return tables
 
 
-def _urdf_style(entry: object) -> dict[str, Any]:
-    """The keys of a `limit:` that copies the URDF's attributes, under MoveIt's names."""
-    limit = entry.get("limit") if isinstance(entry, Mapping) else None
-    if not isinstance(limit, Mapping):
-        return {}
-    return {key: limit[attribute] for key, attribute, _ in _KEYS if attribute in limit}
+def _undotted(table: Mapping[Any, Any]) -> list[Mapping[Any, Any]]:
+    """ROS parameters may be written as `joint.key: value`."""
+    whole: dict[Any, Any] = {}
+    dotted: dict[str, dict[str, Any]] = {}
+    for key, value in table.items():
+        joint, _, last = str(key).rpartition(".")
+        if joint and not isinstance(value, Mapping | None):
+            dotted.setdefault(joint, {})[last] = value
+        else:
+            whole[key] = value
+    return [whole, dotted]
 
 
-def _entry(name: str, entry: object) -> Limits:
-    if not isinstance(entry, Mapping):
+def _in_columns(mapping: Mapping[Any, Any]) -> list[Mapping[Any, Any]]:
+    """Kinova's form: a list of names, and a list for each kind of limit."""
+    names = mapping.get("joint_names")
+    tables: list[Mapping[Any, Any]] = []
+    for column, key in _COLUMNS.items():
+        if isinstance(names, list) and isinstance(values := mapping.get(column), list):
+            if len(values) != len(names):
+                raise ModelError(f"{column} has {len(values)} values for {len(names)} joint_names")
+            bare = (re.sub(r"\$\(arg \w+\)", "", str(name)) for name in names)
+            tables.append({name: {key: value} for name, value in zip(bare, values, strict=True)})
+    return tables
+
+
+def _entry(name: str, entry: object, warnings: list[str]) -> Limits:
+    if not isinstance(entry, Mapping | None):
         raise ModelError(f"the joint limits of {name!r} must be a mapping of keys to values")
-    limits, entry = Limits(), {**_urdf_style(entry), **entry}
-    for key, attribute, kind in _KEYS:
-        enabled = entry.get(f"has_{kind}_limits", True)
+    limits, given = Limits(), entry or {}
+    for key, written in given.items():
+        where = f"{key} of joint {name!r}"
+        if key not in _KEYS:
+            if not _NO_LIMIT_OF_OURS.fullmatch(str(key)):
+                warnings.append(f"{where} was ignored{suggestion(str(key), _KEYS)}")
+            continue
+        attribute, kind = _KEYS[key]
+        enabled = given.get(f"has_{kind}_limits", True)
         if not isinstance(enabled, bool):
             raise ModelError(f"has_{kind}_limits of joint {name!r} must be true or false")
-        if enabled and key in entry:
-            value = as_number(entry[key], f"{key} of joint {name!r}")
-            # MoveIt's Setup Assistant writes zero for a rate that the URDF left at zero.
-            if kind == "position" or value > 0.0:
-                setattr(limits, attribute, value)
+        if not enabled:
+            continue
+        value = as_number(written, where)
+        # Pilz writes a deceleration as negative, and MoveIt a rate that is not known as zero.
+        value = abs(value) if kind == "deceleration" else value
+        if kind == "position" or value > 0.0:
+            limits.narrow(Limits(**{attribute: value}))
+        elif value < 0.0:
+            warnings.append(f"{where} is negative, and was ignored")
     return limits
 
 

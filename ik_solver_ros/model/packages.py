@@ -22,6 +22,7 @@ _LEVELS_ABOVE = 10
 _BY_PRODUCTS = {"build", "log", "node_modules", "__pycache__"}
 _IGNORE_MARKERS = {"COLCON_IGNORE", "CATKIN_IGNORE", "AMENT_IGNORE"}
 _FILE_NAME = re.compile(r"""(<(?:mesh|texture)\s[^<>]*?filename\s*=\s*)(["'])([^<]*?)\2""")
+_UNZIPPED = re.compile(r"-(main|master|ros2|\w*-?devel|v?\d[\d.]*)$")
 _REFERENCE = re.compile(r"(?:(?:package|model)://|\$\(find\s+)([^/\s)]*)\)?/*(.*)", re.DOTALL)
 
 
@@ -85,7 +86,7 @@ class Packages:
         if folder not in self._searches:
             self._searches[folder] = _search(folder, depth)
         yield from self._searches[folder].get(name, ())
-        if os.path.isdir(folder / name):
+        if os.path.isdir(folder / name) and not _declared_name(folder):
             yield folder / name
 
     def _above(self) -> list[Path]:
@@ -167,12 +168,14 @@ def _search(top: Path, depth: int) -> dict[str, list[Path]]:
         visited.append(folder)
         if name := _declared_name(folder):
             found.setdefault(name, []).append(folder)
-        elif level < depth:
+        # A repository that is a package may still hold others.
+        if level < depth and not (name and level):
             inside, read = _subfolders(folder, entries_left, honour_markers=level > 0)
             pending += [(each, level + 1) for each in inside]
             entries_left -= read
-    for folder in visited:
-        found.setdefault(folder.name, []).append(folder)
+    # The folders inside a package are named for what they hold, as config/ur5 is.
+    for folder in visited[:1] if _declared_name(top) else visited:
+        found.setdefault(_UNZIPPED.sub("", folder.name), []).append(folder)
     return found
 
 

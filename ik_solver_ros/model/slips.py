@@ -113,6 +113,9 @@ def in_chain(
     for joint in joints:
         given = overrides.get(joint.name, Limits())
         hints += [_in_origin(joint), in_limits(joint, given.lower, given.upper)]
+        if joint.kind != "prismatic" and 0.0 < 10 * joint.velocity < given.velocity:
+            speed = f"joint {joint.name!r} is given the speed {given.velocity:g}: {DEGREES}"
+            hints += [speed] if _are_written_degrees([given.velocity]) else []
         hints += [in_limits(joint, *joint.limits)] if joint.limits else []
     return tuple(filter(None, hints))
 

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 from ik_solver_ros.errors import InputError, ModelError, listed
 from ik_solver_ros.model import document
 from ik_solver_ros.model.expansion import expand
-from ik_solver_ros.model.packages import PackagePaths, Packages, package_of
+from ik_solver_ros.model.packages import HOW_TO_POINT, PackagePaths, Packages, package_of
 
 Source = str | bytes | os.PathLike[str]
 
@@ -121,8 +121,11 @@ def _uses_xacro(root: Element) -> bool:
 
 
 def _locate(name: str, packages: Packages) -> Path:
-    if package_of(name) and (inside := packages.resolve(name)):
-        return inside
+    if package := package_of(name):
+        if inside := packages.resolve(name):
+            return inside
+        if packages.find(package) is None:
+            raise ModelError(f"the package {package!r} was not found; {HOW_TO_POINT}")
     path = os.path.expanduser(name)
     if name in bundled_robots() and not os.path.isfile(path):
         return _BUNDLED / f"{name}.urdf"

@@ -10,6 +10,7 @@ from ik_solver_ros.model.urdf import Joint
 
 # A limb with this many joints of its own is an arm, however long the other one is.
 _WHOLE_ARM = 5
+_TCP = 1  # Its rank among tool frames.
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,11 @@ class Tips:
             raise self._robot.error(f"no link moves relative to {self._base!r}")
         if len(self._ends) == 1:
             return self._only_end(self._ends[0])
-        choice = self._tool_frame() if self._tools else self._palm()
+        # Only tool0 and tcp are sure enough to outweigh joints beyond them that may be the arm's.
+        tools = {
+            link: r for link, r in self._tools.items() if r <= _TCP or not self._arm_beyond(link)
+        }
+        choice = self._tool_frame(tools) if tools else self._palm()
         if choice is None or not self._is_sound(choice.link) or self._has_rival(choice.link):
             return None
         return choice
@@ -108,9 +113,12 @@ class Tips:
         )
         return Choice(self._palms[0], reason, spares_a_gripper=True)
 
-    def _tool_frame(self) -> Choice | None:
-        best = min(self._tools.values())
-        frames = {link for link, rank in self._tools.items() if rank == best}
+    def _arm_beyond(self, link: str) -> bool:
+        return any(self._drives(joint) for joint in self._robot.below(link))
+
+    def _tool_frame(self, tools: dict[str, int]) -> Choice | None:
+        best = min(tools.values())
+        frames = {link for link, rank in tools.items() if rank == best}
         lines = ({link, *(joint.parent for joint in self._robot.above(link))} for link in frames)
         last = next(
             (link for link, line in zip(frames, lines, strict=True) if frames <= line), None

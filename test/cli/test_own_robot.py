@@ -22,6 +22,7 @@ SEED = "0.1 0.2 0.3 0.1 -0.5 0"
         "irb120 0.3 --base base_link -0.1 0.4 {tool} {seed}",
         "irb120 {tool} {seed} 0.3 -0.1 0.4",
         "irb120 {seed} {tool} 0.3 -0.1 0.4",
+        "irb120 {tool} 0 0 0 {seed} 0.3 -0.1 0.4",
         "{tool} irb120 {seed} -- 0.3 -0.1 0.4",
         "{seed} {tool} --position 0.3 -0.1 0.4 irb120",
     ],

@@ -31,6 +31,7 @@ SLOPPY = {
     "no space": ARM.replace('" type=', '"type='),
     "space": ARM.replace("<link ", "< link "),
     "second root": ARM + "<gazebo/>",
+    "after a zero byte": ARM + "\0<junk",
     "second end": ARM + "\n</robot>",
 }
 
@@ -47,6 +48,10 @@ def test_xml_that_urdfdom_accepts_loads_with_a_warning(name):
 def test_xml_that_is_cut_or_unpaired_is_refused(text):
     with pytest.raises(ModelError, match="not well-formed"):
         Chain.from_urdf(text)
+
+
+def test_an_encoding_with_an_odd_name_does_not_matter_to_plain_ascii():
+    assert Chain.from_urdf(f'<?xml version="1.0" encoding="ANSI"?>{ARM}'.encode()).dof == 6
 
 
 DEFECTS = {

@@ -92,6 +92,7 @@ def test_c10_a_table_in_degrees_and_millimetres_is_hinted_at():
         ({"d": None}, "d must be an array"),
         ({"theta": [0, np.nan]}, "theta must hold finite"),
         ({"prismatic": [0, 2]}, "true or false"),
+        ({"modified": "standard"}, "True or False"),
         ({"prismatic": "RP"}, "prismatic must be an array"),
         ({"lower": [np.inf, 0]}, "lower must hold finite"),
     ],

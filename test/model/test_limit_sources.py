@@ -49,6 +49,10 @@ def test_a_unit_takes_only_arithmetic(narrowed, value):
         f"left: {{move_group: {{ros__parameters: {{robot_description_planning: {{{TABLE}}}}}}}}}",
         f"/servo: {{ros__parameters: {{robot_description_planning.{TABLE}}}}}",
         f"a: {{{TABLE}}}\nb: {{{TABLE.replace('0.6', '0.9')}}}",
+        "n: {ros__parameters: {joint_limits.j1.max_velocity: 0.6}}",
+        "joint_limits: {j1.has_velocity_limits: true, j1.max_velocity: 0.6, j2: }",
+        "joint_limits: {j1: {velocity: 0.6}}",
+        "joint_names: [$(arg prefix)j1, j2]\nmaximum_velocities: [0.6, 2]",
         "j1: {limit: {lower: -3, upper: 3, velocity: 0.6, effort: 80}}",
     ],
 )
@@ -59,9 +63,20 @@ def test_c4_the_usual_wrappings_are_read(narrowed, text):
 
 
 def test_c4_joints_that_the_robot_lacks_are_passed_with_a_warning(narrowed):
-    arm = narrowed("joint_limits: {j1: {max_velocity: 0.6}, claw: {max_velocity: 0.1}, j22: {}}")
+    arm = narrowed("joint_limits: {j1: {max_velocity: 0.6}, claw: {max_velocity: slow}, j22: {}}")
     assert arm.velocity_limits.tolist() == [0.6, 2]
     assert "of claw, j22 (did you mean 'j2'?) were ignored" in arm.warnings[0]
+
+
+def test_a_limit_that_is_not_read_is_named(narrowed):
+    arm = narrowed("joint_limits: {j1: {max_velocty: 1, max_jerk: -1, max_deceleration: -4}}")
+    assert arm.warnings == (
+        "max_velocty of joint 'j1' was ignored (did you mean 'max_velocity'?)",
+        "max_jerk of joint 'j1' is negative, and was ignored",
+    )
+    assert arm.acceleration_limits[0] == 4
+    with pytest.raises(IKError, match="must be a number"):
+        narrowed(f"joint_limits: {{j1: {{max_jerk: {10**400}}}}}")
 
 
 def test_a_makers_names_are_matched_under_the_robots_prefix(narrowed):
@@ -147,6 +162,7 @@ def test_c10_degrees_in_limits_are_hinted_at_and_change_nothing(narrowed):
     arm = narrowed("joint_limits: {j1: {min_position: -120, max_position: 120}}")
     assert (arm.upper[0], len(arm.hints)) == (3, 1)
     assert "degrees" in arm.hints[0]
+    assert "degrees" in narrowed("joint_limits: {j1: {max_velocity: 180}}").hints[0]
     with pytest.raises(IKError, match=r"no position.*degrees"):
         narrowed("joint_limits: {j1: {min_position: 20, max_position: 120}}")
     with pytest.raises(IKError, match=r"cannot be locked.*degrees"):

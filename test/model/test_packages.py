@@ -55,6 +55,8 @@ def reach(path, **options):
         ("ws/src/maker/arms/lab_sizes", True),
         ("ws/src/maker/arms/Sizes-main", True),
         ("ws/src/maker/arms/lab_sizes", False),
+        ("ws/src/maker/arms/lab_sizes-main", False),
+        ("ws/src/maker/arms/lab_arm/extern/parts", True),
         ("ws/src/maker/common/parts", True),
         ("ws/src/other/group/parts", True),
     ],
@@ -96,6 +98,8 @@ def test_c1_a_declared_name_beats_a_folder_name_and_ignored_folders_are_passed(t
 def test_c1_a_missing_package_is_named_with_the_remedy(tmp_path):
     with pytest.raises(ModelError, match=r"'lab_sizes' was not found.*--package-path"):
         reach(arm(tmp_path / "arm.xacro"))
+    with pytest.raises(ModelError, match=r"'lab_arm' was not found.*--package-path"):
+        reach("package://lab_arm/arm.xacro")
     with pytest.raises(InputError, match="nowhere' is not a folder"):
         reach("ur5e", package_paths=[tmp_path / "nowhere"])
 

@@ -32,6 +32,10 @@ def candidates(text):
         {"l6": "moving_jaw_v2"},
         {"j6": "CLAW_SERVO"},
         {"j6": "right_finger_joint"},
+        {"j6": "wrist_to_jaw"},
+        {"j6": "jaw_rotation"},
+        {"j6": "gripperjoint"},
+        {"j6": "gripper_joint", "l6": "left_finger_base"},
     ],
 )
 def test_c7_a_single_jaw_never_moves_unasked(names):
@@ -44,9 +48,22 @@ def test_c7_a_single_jaw_never_moves_unasked(names):
     assert "moves with the arm" in asked.notes[0]
 
 
-def test_c7_a_frame_on_the_jaw_does_not_make_it_an_arm_joint():
-    text = renamed(more(JAW, branch([fixed((0.05, 0, 0))], "l6", "pad_")), j6="jaw")
+@pytest.mark.parametrize(("name", "frame"), [("jaw", "pad"), ("gripper_joint", "tcp")])
+def test_c7_a_frame_on_the_jaw_does_not_make_it_an_arm_joint(name, frame):
+    text = renamed(more(JAW, branch([fixed((0.05, 0, 0))], "l6", "x_")), j6=name, x_l1=frame)
     assert Chain.from_urdf(text).tip == "l5"
+
+
+@pytest.mark.parametrize(
+    "names", [{"l4": "claw_link"}, {"j3": "knuckle"}, {"j4": "forearm_to_gripper"}]
+)
+def test_a_name_alone_does_not_outweigh_the_tool_frame_beyond_it(names):
+    assert Chain.from_urdf(renamed(urdf(*hobby_arm(4), fixed()), l5="tool0", **names)).dof == 4
+
+
+@pytest.mark.parametrize("names", [{"l1": "base_flange"}, {"l5": "tool_pitch"}, {"l6": "claw"}])
+def test_a_link_of_the_arm_with_a_tools_name_costs_it_no_joint(names):
+    assert Chain.from_urdf(renamed(GRIPPING, **names)).dof == 6
 
 
 @pytest.mark.parametrize(
@@ -59,6 +76,7 @@ def test_c7_a_frame_on_the_jaw_does_not_make_it_an_arm_joint():
         {"j5": "l4_to_gripper"},
         {"j4": "gripper_joint"},
         {f"j{i}": f"finger_{i}" for i in range(2, 6)},
+        {f"l{i}": f"finger_{i}" for i in range(1, 6)},
     ],
 )
 def test_an_arm_joint_is_not_taken_for_a_gripper(names):

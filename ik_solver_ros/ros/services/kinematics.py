@@ -23,6 +23,7 @@ from ik_solver_ros.ros.transport.messages import (
     write_pose,
     write_singularity,
 )
+from ik_solver_ros.solver.first_seed import first_seed
 from ik_solver_ros.solver.goals import Goal
 from ik_solver_ros.solver.result import Result
 from ik_solver_ros.solver.status import Status
@@ -70,6 +71,10 @@ class KinematicsServices:
             values = with_options(self._values, request)
             solver = self.solver if values is self._values else self._solver_for(values)
             result, found = await self._background.solve(solver, goal, seed), None
+            unseeded = positions.keys().isdisjoint(self._names) and not values.max_joint_step
+            if unseeded and result.success and self._chain.elbow.is_down(result.q):
+                seed = await self._background.run(partial(first_seed, solver, goal))
+                result = await self._background.solve(solver, goal, seed)
             if request.all_solutions:
                 found = await self._background.run(partial(solver.solve_all, goal, seed))
         except IKError as error:

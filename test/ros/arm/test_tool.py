@@ -88,6 +88,7 @@ def test_call_and_move_take_a_tool_of_their_own(ros):
     assert points_down_there(answer["q"])
     ros.until(lambda: states and points_down_there(states[-1].position))
 
+    assert "may be --tool-axis 1 0 0" in command(node, "move 9 0 0 --down", 1).stderr
     for verb in ("call", "move"):
         done = command(node, f"{verb} 170 50 30 {options} --json", 1)
         assert "out of reach" in json.loads(done.stdout)["message"]
@@ -99,3 +100,5 @@ def test_c11_a_node_that_has_seen_no_arm_starts_its_search_at_home(ros):
     node = ros.start(urdf="ur5e", output="none")
     response = node.solve(ik_request(UR5E.forward(UR5E.home)))
     np.testing.assert_allclose(response.solution.position, UR5E.home, atol=1e-9)
+    behind = node.solve(ik_request(make_pose((-0.4, -0.1, 0.05), rpy=(np.pi, 0, 0))))
+    assert UR5E.elbow.height(np.array(behind.solution.position)) > 0.3
