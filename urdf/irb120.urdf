@@ -10,6 +10,10 @@
       <geometry><cylinder radius="0.049" length="0.145"/></geometry>
       <material name="link"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0.0725" rpy="0 0 0"/>
+      <geometry><cylinder radius="0.049" length="0.145"/></geometry>
+    </collision>
   </link>
   <joint name="joint1" type="revolute">
     <parent link="base_link"/>
@@ -30,6 +34,14 @@
       <geometry><cylinder radius="0.035" length="0.145"/></geometry>
       <material name="link"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0" rpy="0 0 0"/>
+      <geometry><cylinder radius="0.0455" length="0.091"/></geometry>
+    </collision>
+    <collision>
+      <origin xyz="0 0 0.0725" rpy="0 0 0"/>
+      <geometry><cylinder radius="0.035" length="0.145"/></geometry>
+    </collision>
   </link>
   <joint name="joint2" type="revolute">
     <parent link="link1"/>
@@ -50,6 +62,14 @@
       <geometry><cylinder radius="0.0326" length="0.27"/></geometry>
       <material name="link"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0" rpy="0 1.5708 1.5708"/>
+      <geometry><cylinder radius="0.0423" length="0.08463"/></geometry>
+    </collision>
+    <collision>
+      <origin xyz="0 0 0.135" rpy="0 0 0"/>
+      <geometry><cylinder radius="0.0326" length="0.27"/></geometry>
+    </collision>
   </link>
   <joint name="joint3" type="revolute">
     <parent link="link2"/>
@@ -75,6 +95,18 @@
       <geometry><cylinder radius="0.0301" length="0.07"/></geometry>
       <material name="link"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0" rpy="0 1.5708 1.5708"/>
+      <geometry><cylinder radius="0.0391" length="0.07826"/></geometry>
+    </collision>
+    <collision>
+      <origin xyz="0.067 0 0" rpy="0 1.5708 0"/>
+      <geometry><cylinder radius="0.0301" length="0.134"/></geometry>
+    </collision>
+    <collision>
+      <origin xyz="0.134 0 0.035" rpy="0 0 0"/>
+      <geometry><cylinder radius="0.0301" length="0.07"/></geometry>
+    </collision>
   </link>
   <joint name="joint4" type="revolute">
     <parent link="link3"/>
@@ -92,9 +124,17 @@
     </visual>
     <visual>
       <origin xyz="0.084 0 0" rpy="0 1.5708 0"/>
-      <geometry><cylinder radius="0.0277" length="0.168"/></geometry>
+      <geometry><cylinder radius="0.025" length="0.168"/></geometry>
       <material name="link"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0" rpy="0 1.5708 0"/>
+      <geometry><cylinder radius="0.0359" length="0.07189"/></geometry>
+    </collision>
+    <collision>
+      <origin xyz="0.084 0 0" rpy="0 1.5708 0"/>
+      <geometry><cylinder radius="0.025" length="0.168"/></geometry>
+    </collision>
   </link>
   <joint name="joint5" type="revolute">
     <parent link="link4"/>
@@ -115,6 +155,14 @@
       <geometry><cylinder radius="0.0252" length="0.072"/></geometry>
       <material name="link"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0" rpy="0 1.5708 1.5708"/>
+      <geometry><cylinder radius="0.0328" length="0.06552"/></geometry>
+    </collision>
+    <collision>
+      <origin xyz="0.036 0 0" rpy="0 1.5708 0"/>
+      <geometry><cylinder radius="0.0252" length="0.072"/></geometry>
+    </collision>
   </link>
   <joint name="joint6" type="revolute">
     <parent link="link5"/>
@@ -127,9 +175,13 @@
   <link name="link6">
     <visual>
       <origin xyz="0 0 0" rpy="0 1.5708 0"/>
-      <geometry><cylinder radius="0.0296" length="0.05915"/></geometry>
+      <geometry><cylinder radius="0.026" length="0.016"/></geometry>
       <material name="joint"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0" rpy="0 1.5708 0"/>
+      <geometry><cylinder radius="0.026" length="0.016"/></geometry>
+    </collision>
   </link>
   <joint name="tool_mount" type="fixed">
     <parent link="link6"/>

@@ -10,6 +10,10 @@
       <geometry><cylinder radius="0.07" length="0.333"/></geometry>
       <material name="link"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0.1665" rpy="0 0 0"/>
+      <geometry><cylinder radius="0.07" length="0.333"/></geometry>
+    </collision>
   </link>
   <joint name="panda_joint1" type="revolute">
     <parent link="panda_link0"/>
@@ -25,6 +29,10 @@
       <geometry><cylinder radius="0.065" length="0.13"/></geometry>
       <material name="joint"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0" rpy="0 0 0"/>
+      <geometry><cylinder radius="0.065" length="0.13"/></geometry>
+    </collision>
   </link>
   <joint name="panda_joint2" type="revolute">
     <parent link="panda_link1"/>
@@ -45,6 +53,14 @@
       <geometry><cylinder radius="0.0465" length="0.316"/></geometry>
       <material name="link"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0" rpy="0 0 0"/>
+      <geometry><cylinder radius="0.0605" length="0.1209"/></geometry>
+    </collision>
+    <collision>
+      <origin xyz="0 -0.158 0" rpy="0 1.5708 -1.5708"/>
+      <geometry><cylinder radius="0.0465" length="0.316"/></geometry>
+    </collision>
   </link>
   <joint name="panda_joint3" type="revolute">
     <parent link="panda_link2"/>
@@ -65,6 +81,14 @@
       <geometry><cylinder radius="0.043" length="0.0825"/></geometry>
       <material name="link"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0" rpy="0 0 0"/>
+      <geometry><cylinder radius="0.0559" length="0.1118"/></geometry>
+    </collision>
+    <collision>
+      <origin xyz="0.04125 0 0" rpy="0 1.5708 0"/>
+      <geometry><cylinder radius="0.043" length="0.0825"/></geometry>
+    </collision>
   </link>
   <joint name="panda_joint4" type="revolute">
     <parent link="panda_link3"/>
@@ -82,14 +106,26 @@
     </visual>
     <visual>
       <origin xyz="0 0.192 0" rpy="0 1.5708 1.5708"/>
-      <geometry><cylinder radius="0.0395" length="0.384"/></geometry>
+      <geometry><cylinder radius="0.036" length="0.384"/></geometry>
       <material name="link"/>
     </visual>
     <visual>
       <origin xyz="-0.04125 0.384 0" rpy="0 1.5708 -3.14159"/>
-      <geometry><cylinder radius="0.0395" length="0.0825"/></geometry>
+      <geometry><cylinder radius="0.03" length="0.0825"/></geometry>
       <material name="link"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0" rpy="0 0 0"/>
+      <geometry><cylinder radius="0.0514" length="0.1027"/></geometry>
+    </collision>
+    <collision>
+      <origin xyz="0 0.192 0" rpy="0 1.5708 1.5708"/>
+      <geometry><cylinder radius="0.036" length="0.384"/></geometry>
+    </collision>
+    <collision>
+      <origin xyz="-0.04125 0.384 0" rpy="0 1.5708 -3.14159"/>
+      <geometry><cylinder radius="0.03" length="0.0825"/></geometry>
+    </collision>
   </link>
   <joint name="panda_joint5" type="revolute">
     <parent link="panda_link4"/>
@@ -102,9 +138,13 @@
   <link name="panda_link5">
     <visual>
       <origin xyz="0 0 0" rpy="0 0 0"/>
-      <geometry><cylinder radius="0.0468" length="0.0936"/></geometry>
+      <geometry><cylinder radius="0.036" length="0.05"/></geometry>
       <material name="joint"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0" rpy="0 0 0"/>
+      <geometry><cylinder radius="0.036" length="0.05"/></geometry>
+    </collision>
   </link>
   <joint name="panda_joint6" type="revolute">
     <parent link="panda_link5"/>
@@ -125,6 +165,14 @@
       <geometry><cylinder radius="0.0325" length="0.088"/></geometry>
       <material name="link"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0" rpy="0 0 0"/>
+      <geometry><cylinder radius="0.0422" length="0.0845"/></geometry>
+    </collision>
+    <collision>
+      <origin xyz="0.044 0 0" rpy="0 1.5708 0"/>
+      <geometry><cylinder radius="0.0325" length="0.088"/></geometry>
+    </collision>
   </link>
   <joint name="panda_joint7" type="revolute">
     <parent link="panda_link6"/>
@@ -137,7 +185,7 @@
   <link name="panda_link7">
     <visual>
       <origin xyz="0 0 0" rpy="0 0 0"/>
-      <geometry><cylinder radius="0.0377" length="0.0754"/></geometry>
+      <geometry><cylinder radius="0.032" length="0.05"/></geometry>
       <material name="joint"/>
     </visual>
     <visual>
@@ -145,6 +193,14 @@
       <geometry><cylinder radius="0.029" length="0.107"/></geometry>
       <material name="link"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0" rpy="0 0 0"/>
+      <geometry><cylinder radius="0.032" length="0.05"/></geometry>
+    </collision>
+    <collision>
+      <origin xyz="0 0 0.0535" rpy="0 0 0"/>
+      <geometry><cylinder radius="0.029" length="0.107"/></geometry>
+    </collision>
   </link>
   <joint name="panda_joint8" type="fixed">
     <parent link="panda_link7"/>

@@ -24,6 +24,14 @@
       <geometry><cylinder radius="0.04" length="1"/></geometry>
       <material name="link"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0" rpy="0 0 0"/>
+      <geometry><cylinder radius="0.052" length="0.104"/></geometry>
+    </collision>
+    <collision>
+      <origin xyz="0.5 0 0" rpy="0 1.5708 0"/>
+      <geometry><cylinder radius="0.04" length="1"/></geometry>
+    </collision>
   </link>
   <joint name="joint2" type="continuous">
     <parent link="link1"/>
@@ -44,6 +52,14 @@
       <geometry><cylinder radius="0.0372" length="1"/></geometry>
       <material name="link"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0" rpy="0 0 0"/>
+      <geometry><cylinder radius="0.0484" length="0.09672"/></geometry>
+    </collision>
+    <collision>
+      <origin xyz="0.5 0 0" rpy="0 1.5708 0"/>
+      <geometry><cylinder radius="0.0372" length="1"/></geometry>
+    </collision>
   </link>
   <joint name="tool_mount" type="fixed">
     <parent link="link2"/>

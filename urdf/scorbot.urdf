@@ -11,6 +11,10 @@
       <geometry><cylinder radius="0.042" length="0.2"/></geometry>
       <material name="link"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0.1" rpy="0 0 0"/>
+      <geometry><cylinder radius="0.042" length="0.2"/></geometry>
+    </collision>
   </link>
   <joint name="base_joint" type="revolute">
     <parent link="base_link"/>
@@ -36,6 +40,18 @@
       <geometry><cylinder radius="0.03" length="0.016"/></geometry>
       <material name="link"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0" rpy="0 0 0"/>
+      <geometry><cylinder radius="0.039" length="0.078"/></geometry>
+    </collision>
+    <collision>
+      <origin xyz="0 0 0.0745" rpy="0 0 0"/>
+      <geometry><cylinder radius="0.03" length="0.149"/></geometry>
+    </collision>
+    <collision>
+      <origin xyz="0.008 0 0.149" rpy="0 1.5708 0"/>
+      <geometry><cylinder radius="0.03" length="0.016"/></geometry>
+    </collision>
   </link>
   <joint name="shoulder_joint" type="revolute">
     <parent link="turret"/>
@@ -56,6 +72,14 @@
       <geometry><cylinder radius="0.0279" length="0.221"/></geometry>
       <material name="link"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0" rpy="0 1.5708 1.5708"/>
+      <geometry><cylinder radius="0.0363" length="0.07254"/></geometry>
+    </collision>
+    <collision>
+      <origin xyz="0.1105 0 0" rpy="0 1.5708 0"/>
+      <geometry><cylinder radius="0.0279" length="0.221"/></geometry>
+    </collision>
   </link>
   <joint name="elbow_joint" type="revolute">
     <parent link="upper_arm"/>
@@ -76,6 +100,14 @@
       <geometry><cylinder radius="0.0258" length="0.221"/></geometry>
       <material name="link"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0" rpy="0 1.5708 1.5708"/>
+      <geometry><cylinder radius="0.0335" length="0.06708"/></geometry>
+    </collision>
+    <collision>
+      <origin xyz="0.1105 0 0" rpy="0 1.5708 0"/>
+      <geometry><cylinder radius="0.0258" length="0.221"/></geometry>
+    </collision>
   </link>
   <joint name="pitch_joint" type="revolute">
     <parent link="forearm"/>
@@ -96,6 +128,14 @@
       <geometry><cylinder radius="0.0237" length="0.06"/></geometry>
       <material name="link"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0" rpy="0 1.5708 1.5708"/>
+      <geometry><cylinder radius="0.0308" length="0.06162"/></geometry>
+    </collision>
+    <collision>
+      <origin xyz="0.03 0 0" rpy="0 1.5708 0"/>
+      <geometry><cylinder radius="0.0237" length="0.06"/></geometry>
+    </collision>
   </link>
   <joint name="roll_joint" type="continuous">
     <parent link="wrist"/>
@@ -108,7 +148,7 @@
   <link name="hand">
     <visual>
       <origin xyz="0 0 0" rpy="0 1.5708 0"/>
-      <geometry><cylinder radius="0.0281" length="0.05616"/></geometry>
+      <geometry><cylinder radius="0.025" length="0.016"/></geometry>
       <material name="joint"/>
     </visual>
     <visual>
@@ -116,6 +156,14 @@
       <geometry><cylinder radius="0.0216" length="0.085"/></geometry>
       <material name="link"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0" rpy="0 1.5708 0"/>
+      <geometry><cylinder radius="0.025" length="0.016"/></geometry>
+    </collision>
+    <collision>
+      <origin xyz="0.0425 0 0" rpy="0 1.5708 0"/>
+      <geometry><cylinder radius="0.0216" length="0.085"/></geometry>
+    </collision>
   </link>
   <joint name="tool_mount" type="fixed">
     <parent link="hand"/>

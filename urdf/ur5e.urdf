@@ -7,10 +7,14 @@
 
   <link name="base_link">
     <visual>
-      <origin xyz="0 0 0.08125" rpy="0 0 0"/>
-      <geometry><cylinder radius="0.063" length="0.1625"/></geometry>
+      <origin xyz="0 0 0.05" rpy="0 0 0"/>
+      <geometry><cylinder radius="0.063" length="0.1"/></geometry>
       <material name="link"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0.05" rpy="0 0 0"/>
+      <geometry><cylinder radius="0.063" length="0.1"/></geometry>
+    </collision>
   </link>
   <joint name="shoulder_pan_joint" type="revolute">
     <parent link="base_link"/>
@@ -23,9 +27,13 @@
   <link name="shoulder_link">
     <visual>
       <origin xyz="0 0 0" rpy="0 0 0"/>
-      <geometry><cylinder radius="0.0585" length="0.117"/></geometry>
+      <geometry><cylinder radius="0.0585" length="0.126"/></geometry>
       <material name="joint"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0" rpy="0 0 0"/>
+      <geometry><cylinder radius="0.0585" length="0.126"/></geometry>
+    </collision>
   </link>
   <joint name="shoulder_lift_joint" type="revolute">
     <parent link="shoulder_link"/>
@@ -46,6 +54,14 @@
       <geometry><cylinder radius="0.0418" length="0.425"/></geometry>
       <material name="link"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0" rpy="0 0 0"/>
+      <geometry><cylinder radius="0.0544" length="0.1088"/></geometry>
+    </collision>
+    <collision>
+      <origin xyz="-0.2125 0 0" rpy="0 1.5708 -3.14159"/>
+      <geometry><cylinder radius="0.0418" length="0.425"/></geometry>
+    </collision>
   </link>
   <joint name="elbow_joint" type="revolute">
     <parent link="upper_arm_link"/>
@@ -71,6 +87,18 @@
       <geometry><cylinder radius="0.0387" length="0.1333"/></geometry>
       <material name="link"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0" rpy="0 0 0"/>
+      <geometry><cylinder radius="0.0503" length="0.1006"/></geometry>
+    </collision>
+    <collision>
+      <origin xyz="-0.1961 0 0" rpy="0 1.5708 -3.14159"/>
+      <geometry><cylinder radius="0.0387" length="0.3922"/></geometry>
+    </collision>
+    <collision>
+      <origin xyz="-0.3922 0 0.06665" rpy="0 0 0"/>
+      <geometry><cylinder radius="0.0387" length="0.1333"/></geometry>
+    </collision>
   </link>
   <joint name="wrist_1_joint" type="revolute">
     <parent link="forearm_link"/>
@@ -91,6 +119,14 @@
       <geometry><cylinder radius="0.0355" length="0.0997"/></geometry>
       <material name="link"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0" rpy="0 0 0"/>
+      <geometry><cylinder radius="0.0462" length="0.09243"/></geometry>
+    </collision>
+    <collision>
+      <origin xyz="0 -0.04985 0" rpy="0 1.5708 -1.5708"/>
+      <geometry><cylinder radius="0.0355" length="0.0997"/></geometry>
+    </collision>
   </link>
   <joint name="wrist_2_joint" type="revolute">
     <parent link="wrist_1_link"/>
@@ -111,6 +147,14 @@
       <geometry><cylinder radius="0.0324" length="0.0996"/></geometry>
       <material name="link"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0" rpy="0 0 0"/>
+      <geometry><cylinder radius="0.0421" length="0.08424"/></geometry>
+    </collision>
+    <collision>
+      <origin xyz="0 0.0498 0" rpy="0 1.5708 1.5708"/>
+      <geometry><cylinder radius="0.0324" length="0.0996"/></geometry>
+    </collision>
   </link>
   <joint name="wrist_3_joint" type="revolute">
     <parent link="wrist_2_link"/>
@@ -123,9 +167,13 @@
   <link name="wrist_3_link">
     <visual>
       <origin xyz="0 0 0" rpy="0 0 0"/>
-      <geometry><cylinder radius="0.038" length="0.07605"/></geometry>
+      <geometry><cylinder radius="0.034" length="0.03"/></geometry>
       <material name="joint"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0" rpy="0 0 0"/>
+      <geometry><cylinder radius="0.034" length="0.03"/></geometry>
+    </collision>
   </link>
   <joint name="tool_mount" type="fixed">
     <parent link="wrist_3_link"/>
