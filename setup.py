@@ -93,6 +93,7 @@ setup(
     ext_modules=kernel.extensions(ROOT),
     cmdclass={"build_ext": BuildKernelAndInterfaces},
     install_requires=[
+        "coal",
         "numpy>=1.26",
         "scipy>=1.11",
         "pyyaml",
@@ -105,7 +106,7 @@ setup(
         "view": VIEW,
         "test": ["pytest", "pin", "mujoco", "playwright", *PLOT, *VIEW, *COLCON],
         "lint": ["ruff==0.17.8", "mypy==2.5.0", "types-PyYAML", "types-setuptools"],
-        "benchmark": [*PEERS, "pin", "pin-pink", "daqp", "ruckig", *PLOT],
+        "benchmark": [*PEERS, "pin", "pin-pink", "daqp", "ruckig", "example-robot-data", *PLOT],
     },
     entry_points={
         "console_scripts": [

@@ -10,6 +10,7 @@ import numpy as np
 from benchmarks import common
 from benchmarks.peers import MAKERS, OURS, Contender
 from ik_solver_ros import Chain
+from ik_solver_ros.kernel.constants import Array
 from support.samples import draw
 
 # The libraries take turns at this many targets, so that a busy moment hits them all alike.
@@ -18,7 +19,8 @@ _TURN = 100
 
 def measure(chain: Chain, urdf: str, count: int) -> dict[str, tuple[float, float]]:
     """For each library that loads the robot: mean microseconds a call, and percent solved."""
-    judge, contenders = common.Judge(chain, urdf), _load(chain, urdf)
+    judge = common.Judge(chain, urdf)
+    contenders = load_contenders(chain, urdf, chain.layout.middle.copy())
     targets = [judge.pose(q) for q in draw(chain, count)]
     seconds, solved = dict.fromkeys(contenders, 0.0), dict.fromkeys(contenders, 0)
     for first in range(0, count, _TURN):
@@ -35,14 +37,15 @@ def measure(chain: Chain, urdf: str, count: int) -> dict[str, tuple[float, float
     return {name: (1e6 * seconds[name] / count, 100 * solved[name] / count) for name in contenders}
 
 
-def _load(chain: Chain, urdf: str) -> dict[str, Contender]:
+def load_contenders(chain: Chain, urdf: str, seed: Array) -> dict[str, Contender]:
+    """Those that can take the text from `chain_urdf`. They all start from `seed` (dof,)."""
     contenders = {}
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "chain.urdf")
         path.write_text(urdf)
         for name, make in MAKERS.items():
             try:
-                contenders[name] = make(chain, path, chain.layout.middle.copy())
+                contenders[name] = make(chain, path, seed)
             except (ImportError, ValueError, RuntimeError) as error:
                 print(f"<!-- {name} did not load: {error} -->")
     # A full collection of what the imports left would be charged to whoever set it off.

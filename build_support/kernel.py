@@ -12,7 +12,10 @@ from setuptools import Extension
 
 PACKAGE = "ik_solver_ros"
 # These run in every iteration, so x86-64 gets a second build of them, chosen at import.
-HOT_MODULES = ("kinematics", "residual", "steps", "restarts", "search", "descent", "svd")
+HOT_MODULES = (
+    *("kinematics", "residual", "steps", "restarts", "search", "descent", "svd"),
+    *("convex", "proximity", "contacts", "sidestep", "sweeps"),
+)
 # The first flag overrides the -fwrapv that CPython passes on, which hinders loop unrolling.
 FLAGS = ["-fno-wrapv", "-O3", "-g0", "-std=c++17", "-fno-math-errno", "-Wno-psabi"]
 # Inline functions must not be shared between modules built for different processors.

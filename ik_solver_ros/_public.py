@@ -1,5 +1,7 @@
 """The public names, which the package imports on first use."""
 
+from ik_solver_ros.collision.scene import Closest, Scene
+from ik_solver_ros.collision.shapes import Box, Capsule, Cylinder, Mesh, Sphere
 from ik_solver_ros.errors import IKError, InputError, ModelError, UnknownNameError
 from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.model.singularity import Singularity, SingularityLevel
@@ -19,20 +21,27 @@ from ik_solver_ros.tracking.tracker import Tracker
 __all__ = [
     "AxisGoal",
     "BatchResult",
+    "Box",
+    "Capsule",
     "Chain",
+    "Closest",
+    "Cylinder",
     "IKError",
     "InputError",
+    "Mesh",
     "ModelError",
     "Multiplicity",
     "PathResult",
     "PoseGoal",
     "PositionGoal",
     "Result",
+    "Scene",
     "Singularity",
     "SingularityKind",
     "SingularityLevel",
     "Solutions",
     "Solver",
+    "Sphere",
     "Status",
     "Trace",
     "Tracker",

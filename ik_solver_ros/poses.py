@@ -88,6 +88,13 @@ def cross(a: Array, b: Array) -> Array:
     return product
 
 
+def moved_along_z(value: float, slides: bool) -> Array:
+    """The (4, 4) motion of a joint whose axis is z."""
+    cosine, sine = (1.0, 0.0) if slides else (math.cos(value), math.sin(value))
+    shift = value if slides else 0.0
+    return np.array(((cosine, -sine, 0, 0), (sine, cosine, 0, 0), (0, 0, 1, shift), (0, 0, 0, 1.0)))
+
+
 def unit_vector(value: ArrayLike, name: str) -> Array:
     """The direction (3,) of a vector of any length but zero."""
     vector = as_vector(value, 3, name)

@@ -93,8 +93,7 @@ class JointMemory:
         """Every moving joint: mimics follow their leaders, and unknown joints rest nearest zero."""
         result = {}
         for name, mimic in self._couplings.items():
-            lower, upper = self._chain.robot.joints[mimic.leader].limits or (0.0, 0.0)
-            resting = self._chain.narrowing.locked.get(mimic.leader, min(max(0.0, lower), upper))
+            resting = self._chain.resting(mimic.leader)
             result[name] = mimic.multiplier * positions.get(mimic.leader, resting) + mimic.offset
         return result
 

@@ -92,6 +92,10 @@ struct Rigid {
   Rigid operator*(const Rigid& b) const {
     return {rotate(b.x), rotate(b.y), rotate(b.z), apply(b.origin)};
   }
+  // This plus s times b, entry by entry, which is in general no longer rigid.
+  Rigid plus(const Rigid& b, T s) const {
+    return {x + b.x * s, y + b.y * s, z + b.z * s, origin + b.origin * s};
+  }
   Rigid inverse() const {
     return {{x.x, y.x, z.x}, {x.y, y.y, z.y}, {x.z, y.z, z.z}, unrotate(origin) * -1.0};
   }
@@ -106,6 +110,9 @@ inline Vec vec(double x, double y, double z) { return {x, y, z}; }
 inline Vec vec_at(const double* p) { return {p[0], p[1], p[2]}; }
 inline LaneVec lane_vec(Lanes x, Lanes y, Lanes z) { return {x, y, z}; }
 inline LaneVec lane_vec_at(const Lanes* p) { return {p[0], p[1], p[2]}; }
+inline LaneVec absolute(const LaneVec& v) {
+  return {magnitude(v.x), magnitude(v.y), magnitude(v.z)};
+}
 inline Frame identity() { return {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}, {0, 0, 0}}; }
 
 // To and from a row-major 4x4 matrix.

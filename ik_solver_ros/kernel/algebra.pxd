@@ -43,17 +43,21 @@ cdef extern from "algebra.h" namespace "ik" nogil:
         Vec unrotate(Vec)
         Vec apply(Vec)
         Frame operator*(Frame)
+        Frame plus(Frame, double)
         Frame inverse()
 
     cppclass LaneFrame:
         LaneVec x, y, z, origin
         LaneVec rotate(LaneVec)
+        LaneVec unrotate(LaneVec)
+        LaneVec apply(LaneVec)
         LaneFrame operator*(LaneFrame)
 
     Vec vec(double x, double y, double z)
     Vec vec_at(double* values)
     LaneVec lane_vec(Lanes x, Lanes y, Lanes z)
     LaneVec lane_vec_at(Lanes* values)
+    LaneVec absolute(LaneVec v)
     Frame identity()
     Frame frame_at(double* matrix)
     void store_frame(Frame frame, double* matrix)

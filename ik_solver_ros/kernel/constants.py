@@ -1,4 +1,4 @@
-"""Python's view of the constants in structs.pxd."""
+"""Python's view of the constants in structs.pxd and geometry.pxd."""
 
 from enum import IntEnum
 
@@ -8,6 +8,9 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 
 MAX_CHAIN_JOINTS = 256
+MAX_BODIES = 300
+MAX_SHAPES = 2000
+OBSTACLES = -1
 # Beyond these, double precision cannot hold a joint value or the square of a distance.
 MAX_JOINT_VALUE = 1e9
 MAX_COORDINATE = 1e100
@@ -28,3 +31,13 @@ class StepRule(IntEnum):
     DAMPED = 0
     PSEUDOINVERSE = 1
     GRADIENT = 2
+
+
+class Form(IntEnum):
+    """The kinds of shape."""
+
+    BOX = 0
+    CYLINDER = 1
+    CAPSULE = 2
+    FLOOR = 3
+    MESH = 4

@@ -17,6 +17,7 @@ cdef struct Slot:
     long iterations
     int attempt
     int stalls
+    int touches            # solutions that were found, but collide
     bint near_seed
     int local_tries        # made so far from beside a near seed
     long attempt_began     # at this iteration

@@ -7,6 +7,7 @@ an answer has the same bits whether it was solved alone or in any batch.
 import cython
 from cython.cimports.ik_solver_ros.kernel.algebra import (
     LANES,
+    FramePtr,
     Lanes,
     clamp,
     greater,
@@ -16,6 +17,7 @@ from cython.cimports.ik_solver_ros.kernel.algebra import (
     rounded,
     set_lane,
 )
+from cython.cimports.ik_solver_ros.kernel.contacts import collides
 from cython.cimports.ik_solver_ros.kernel.progress import (
     CONTINUE,
     FINISH,
@@ -32,6 +34,7 @@ from cython.cimports.ik_solver_ros.kernel.restarts import (
     nearest_sample,
     scatter,
 )
+from cython.cimports.ik_solver_ros.kernel.sidestep import sidestep
 from cython.cimports.ik_solver_ros.kernel.steps import (
     damped_step,
     damped_step_within_limits,
@@ -51,6 +54,7 @@ from cython.cimports.ik_solver_ros.kernel.structs import (
     ModelPtr,
     OptionsPtr,
     OutcomePtr,
+    PerJoint,
     TaskPtr,
 )
 from cython.cimports.ik_solver_ros.kernel.trace import record, record_step
@@ -71,6 +75,12 @@ PATIENT_ITERATIONS = cython.declare(cython.long, 50)
 # Such a seed gets this many tries that must stay within the leash, in radians, and then a free one.
 LOCAL_TRIES = cython.declare(cython.int, 6)
 LEASH = cython.declare(cython.double, 0.4)
+# The cost of a job that has met its target, but only while touching something.
+TOUCHED = cython.declare(cython.double, -1.0)
+# Walking to a free solution costs twenty restarts. It is worth that to stay on the branch of a seed
+# that is within these radians, and once in so many touches, in case the free ones are few.
+OWN_BRANCH = cython.declare(cython.double, 1.0)
+WALK_EVERY = cython.declare(cython.int, 24)
 # For the rules that do not bound their own step, in radians.
 LARGEST_TURN = cython.declare(cython.double, 1.0)
 
@@ -165,7 +175,7 @@ def _open_slot(slot: SlotPtr, job: cython.long) -> cython.void:
     slot.verdict = CONTINUE
     slot.job = job
     slot.iterations = slot.attempt_began = slot.attempt = slot.local_tries = slot.stalls = 0
-    slot.near_seed = False
+    slot.near_seed, slot.touches = False, 0
     slot.attempt_cost = slot.job_cost = INFINITY
 
 
@@ -210,12 +220,16 @@ def _judge(run: RunPtr, index: cython.int) -> Verdict:
     cost: cython.double = lane(run.arm.cost, index)
     if run.jobs.trace != cython.NULL:
         record(run, index)
-    if reached(run.task, cython.address(run.arm), index):
+    met: cython.bint = reached(run.task, cython.address(run.arm), index)
+    if met and run.options.world == cython.NULL:
         _save(run, index)
+        return FINISH
+    if met and _save_if_free(run, index):
         return FINISH
 
     spent: cython.bint = slot.iterations >= run.options.max_iterations or run.out_of_time
-    if not spent and isfinite(cost) and (run.options.plain or _is_progressing(run, index, cost)):
+    goes_on: cython.bint = not (met or spent) and isfinite(cost)
+    if goes_on and (run.options.plain or _is_progressing(run, index, cost)):
         slot.iterations += 1
         return CONTINUE
     if cost < slot.job_cost or slot.job_cost == INFINITY:
@@ -226,6 +240,38 @@ def _judge(run: RunPtr, index: cython.int) -> Verdict:
         return FINISH
     slot.iterations += 1
     return RESTART
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _save_if_free(run: RunPtr, index: cython.int) -> cython.bint:
+    """Save a lane's solution, or one beside it, if it touches nothing.
+
+    The first that does touch is kept as the job's failure, unsolved though it meets the target.
+    """
+    q = cython.declare(PerJoint)
+    slot: SlotPtr = run.slots + index
+    outcome: OutcomePtr = run.jobs.outcomes + slot.job
+    on_own_branch: cython.bint = slot.attempt == 0
+    for i in range(run.model.dof):
+        q[i] = lane(run.arm.q[i], index)
+        on_own_branch &= abs(q[i] - lane(run.centre[i], index)) < OWN_BRANCH * run.model.unit[i]
+    if not collides(run.options.world, q):
+        _save(run, index)
+        return True
+    if slot.job_cost != TOUCHED:
+        _save(run, index)
+        outcome.solved, slot.job_cost, slot.near_seed = False, TOUCHED, False
+    slot.touches += 1
+    walks: cython.bint = run.options.restarts and (on_own_branch or slot.touches % WALK_EVERY == 0)
+    target: FramePtr = run.jobs.targets + slot.job
+    if not (walks and sidestep(run.model, run.task, run.options, target, q, outcome)):
+        return False
+    outcome.iterations = slot.iterations
+    for i in range(run.model.dof):
+        run.jobs.q[slot.job * run.model.dof + i] = q[i]
+    return True
 
 
 @cython.cfunc

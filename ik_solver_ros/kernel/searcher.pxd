@@ -1,7 +1,9 @@
 from ik_solver_ros.kernel.mechanism cimport Objective
 from ik_solver_ros.kernel.structs cimport ModelPtr, Options, OutcomePtr, TaskPtr
+from ik_solver_ros.kernel.world cimport Surroundings
 
 cdef class Searcher:
+    cdef Surroundings surroundings
     cdef Objective objective
     cdef ModelPtr model
     cdef TaskPtr task

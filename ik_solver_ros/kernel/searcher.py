@@ -35,6 +35,7 @@ from cython.cimports.ik_solver_ros.kernel.structs import (
     PerJoint,
     StepRule,
 )
+from cython.cimports.ik_solver_ros.kernel.world import Surroundings
 from cython.cimports.libc.math import INFINITY
 
 from ik_solver_ros.kernel.constants import Array
@@ -56,6 +57,7 @@ class Searcher:
         restarts: cython.bint = True,
         timeout: cython.double = INFINITY,
         bounds: "Array | None" = None,
+        surroundings: "Surroundings | None" = None,
     ) -> None:
         self.objective = objective
         self.model = objective.model
@@ -65,6 +67,11 @@ class Searcher:
         options.step_length, options.damping, options.plain = step_length, damping, plain
         options.restarts = restarts and not plain
         options.max_iterations, options.timeout = max_iterations, timeout
+        self.surroundings = surroundings
+        options.world = cython.NULL
+        if surroundings is not None:
+            around: Surroundings = surroundings
+            options.world = cython.address(around.world)
         options.own_bounds = bounds is not None
         lower: cython.p_double = self.model.lower
         upper: cython.p_double = self.model.upper
@@ -116,8 +123,8 @@ class Searcher:
                 return False
         jobs.count, jobs.seed_stride = 1, 0
         jobs.targets, jobs.outcomes, jobs.q, jobs.trace = cython.address(frame), outcome, q, trace
-        if self.options.timeout < INFINITY:
-            # A caller who minds the time has other threads to run; for others it is not worth it.
+        if self.options.timeout < INFINITY or self.options.world != cython.NULL:
+            # A caller who minds the time has other threads to run; a bare search is too short.
             with cython.nogil:
                 search(self.model, self.task, cython.address(self.options), cython.address(jobs))
         else:

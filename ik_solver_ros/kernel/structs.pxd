@@ -1,6 +1,7 @@
 # The data that kernel modules share. Lengths are metres and angles radians.
 
 from ik_solver_ros.kernel.algebra cimport Frame, LaneFrame, Lanes, LaneVec, Vec
+from ik_solver_ros.kernel.geometry cimport WorldPtr
 
 cdef enum:
     MAX_JOINTS = 256
@@ -100,6 +101,7 @@ cdef struct Options:
     bint own_bounds        # `lower` and `upper` differ from the model's
     long max_iterations
     double timeout
+    WorldPtr world         # NULL, or what a solution must keep clear of
     double lower[MAX_JOINTS]
     double upper[MAX_JOINTS]
 

@@ -85,3 +85,22 @@ class Decomposition(NamedTuple):
     values: Array
     left: Array
     right: Array
+
+
+class BodyJoint(NamedTuple):
+    """What carries a body; see `Body` in geometry.pxd. `origin` is (4, 4)."""
+
+    parent: int
+    origin: Array
+    prismatic: bool
+    driver: int
+    multiplier: float
+    offset: float
+
+
+class Nearest(NamedTuple):
+    """Two shapes, by their numbers, and a point (2, 3) on each in the base frame."""
+
+    distance: float
+    shapes: tuple[int, int]
+    points: Array

@@ -228,6 +228,17 @@ class Chain:
             )
         )
 
+    @cached_property
+    def other_joints(self) -> tuple[str, ...]:
+        """Internal: the robot's independent joints that are not the chain's."""
+        leaders = dict.fromkeys(mimic.leader for mimic in self.robot.couplings.values())
+        return tuple(name for name in leaders if name not in self._names)
+
+    def resting(self, joint: str) -> float:
+        """Internal: where a joint is taken to be while nothing says: locked, or nearest zero."""
+        lower, upper = self.robot.joints[joint].limits or (0.0, 0.0)
+        return self.narrowing.locked.get(joint, min(max(0.0, lower), upper))
+
     def gauge(self, kind: GoalKind, tool: Array | None = None) -> Gauge:
         """Internal: the singularity gauge for a kind of goal and a (4, 4) tool."""
         kind = GoalKind.POSE if kind is GoalKind.BANDS else kind

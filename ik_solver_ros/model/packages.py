@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 from urllib.parse import unquote
 
-from ik_solver_ros.errors import InputError
+from ik_solver_ros.errors import InputError, ModelError
 
 PackagePaths = Iterable[str | os.PathLike[str]] | str | os.PathLike[str]
 
@@ -45,6 +45,17 @@ class Packages:
                 if os.path.isfile(place):
                     return place
         return None
+
+    def locate(self, reference: str) -> Path:
+        """`resolve`, for a mesh that must be found."""
+        if found := self.resolve(reference):
+            return found.absolute()
+        package, why = package_of(reference), "there is no such file"
+        if package and self.find(package) is None:
+            why = f"nor was the package {package!r}; {HOW_TO_POINT}"
+        elif not package and re.match(r"(?!file)\w+://", reference):
+            why = "nothing is fetched from a network"
+        raise ModelError(f"the mesh {reference[:300]!r} was not found: {why}")
 
     def with_files_found(self, urdf: str) -> str:
         """URDF text in which each mesh that can be found is a `file://`, as RViz needs it."""

@@ -27,6 +27,16 @@ def not_converged(problem: Problem, answer: Answer, reason: str) -> Result:
     return Result(problem, answer, Status.NOT_CONVERGED, message)
 
 
+def collision(problem: Problem, touching: Answer, where: str = "") -> Result:
+    """The failure for a solution that touches something, when no free one was found."""
+    scene = problem.settings.scene
+    contact = scene and scene.contact(touching.q)
+    if not contact:
+        return not_converged(problem, touching, "the search ended as it met the target")
+    message = f"collision: no free solution was found{where}; in the first, {contact.describe()}"
+    return Result(problem, touching, Status.COLLISION, message, contact=contact.names)
+
+
 def explain(problem: Problem, frame: Array, seed: Array, failed: Answer) -> Result:
     """The closest configuration to a (4, 4) target that `failed`, and the reason for the gap."""
     settings, iterations = problem.settings, failed.iterations

@@ -8,6 +8,7 @@ import numpy as np
 from ik_solver_ros.closed_form.general import GeneralSolver
 from ik_solver_ros.closed_form.geometric import GeometricSolver
 from ik_solver_ros.closed_form.structure import Family, Structure
+from ik_solver_ros.collision.scene import Scene
 from ik_solver_ros.kernel.constants import Array, GoalKind
 from ik_solver_ros.kernel.refine import refine_candidates
 from ik_solver_ros.kernel.searcher import Searcher
@@ -52,8 +53,9 @@ class Enumerator:
         """Whether the solutions come from a formula."""
         return self.geometric is not None or self._general is not None
 
-    def solve(self, frame: Array, seed: Array) -> Solutions:
-        """The solutions for a (4, 4) target."""
+    def solve(self, frame: Array, seed: Array, free: bool = True) -> Solutions:
+        """The solutions for a (4, 4) target; with a scene, only the `free` ones."""
+        scene = self._problem.settings.scene if free else None
         q, covered, doubtful = np.empty((0, self._chain.dof)), False, True
         if self.geometric is not None and (branches := self.geometric.solve(frame, seed)):
             q, covered, doubtful = branches.q, True, branches.doubtful
@@ -64,11 +66,15 @@ class Enumerator:
             q = refine_candidates(self._problem.objective, frame, seed, q)
             doubtful = doubtful or any(map(self._is_singular, q))
         if len(q) and not doubtful:
-            return Solutions(q, True)
+            return Solutions(_free_of(q, scene), True)
 
         # With no solution in hand, look for one that meets the target only within the tolerance.
         q = self._searched(frame, seed, q, _STARTS if doubtful else 4)
-        free = np.zeros(self._chain.dof, dtype=bool)
+        found, q = len(q), _free_of(q, scene)
+        # The free part of a continuum may be too short for any start to have found it.
+        if found and not len(q) and (answer := self._problem.searcher.solve(frame, seed)).solved:
+            q = _free_of(answer.q[None], scene)
+        loose = np.zeros(self._chain.dof, dtype=bool)
         isolated: list[Array] = []
         on_continuum: list[Array] = []
         # The most exact come first, and among those the nearest to the seed.
@@ -79,13 +85,13 @@ class Enumerator:
                 continue
             varying = self._varying_joints(frame, solution) if singular else None
             if varying is not None:
-                free |= varying
+                loose |= varying
                 on_continuum.append(solution)
             elif not (singular and any(self._are_one(frame, solution, k) for k in isolated)):
                 isolated.append(solution)
         kept = np.array(isolated + _spread_out(on_continuum)).reshape(-1, self._chain.dof)
         kept = kept[np.argsort(np.square(kept - seed).sum(axis=1), kind="stable")]
-        names = tuple(n for n, varies in zip(self._chain.joint_names, free, strict=True) if varies)
+        names = tuple(n for n, varies in zip(self._chain.joint_names, loose, strict=True) if varies)
         return Solutions(kept, covered and not names, names)
 
     def _is_determined(self, structure: Structure) -> bool:
@@ -163,6 +169,10 @@ class Enumerator:
     def _error(self, frame: Array, q: Array) -> float:
         errors = self._problem.objective.errors(frame, q)
         return max(errors.position / self._chain.length, errors.orientation)
+
+
+def _free_of(q: Array, scene: Scene | None) -> Array:
+    return q if scene is None else q[np.logical_not(scene.collides(q))]
 
 
 def _spread_out(solutions: list[Array]) -> list[Array]:

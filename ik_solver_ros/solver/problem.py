@@ -56,6 +56,7 @@ class Problem:
             "damping": -1.0 if settings.damping is None else settings.damping,
             "plain": settings.plain,
             "timeout": settings.timeout,
+            "surroundings": None if settings.plain else settings.surroundings,
         }
         return Searcher(self.objective, **(options | changes))
 

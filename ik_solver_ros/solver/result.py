@@ -21,9 +21,10 @@ class _Remarks(NamedTuple):
     message: str
     joints: "tuple[str, ...]"
     trace: "Trace | None"
+    contact: "tuple[str, ...]"
 
 
-_SUCCESS = cython.declare(object, _Remarks(Status.SOLVED, "solved", (), None))
+_SUCCESS = cython.declare(object, _Remarks(Status.SOLVED, "solved", (), None, ()))
 
 
 @cython.no_gc
@@ -39,6 +40,7 @@ class Result:
         message: str = "solved",
         joints: tuple[str, ...] = (),
         trace: "Trace | None" = None,
+        contact: tuple[str, ...] = (),
     ) -> None:
         self._problem, self._q, self._q_as_returned = problem, answer.q, answer.q.tobytes()
         outcome = cython.declare(Outcome)
@@ -46,7 +48,7 @@ class Result:
         outcome.position_error = answer.position_error
         outcome.orientation_error = answer.orientation_error
         self._outcome = outcome
-        self._remarks = _Remarks(status, message, joints, trace)
+        self._remarks = _Remarks(status, message, joints, trace, contact)
 
     @property
     def success(self) -> bool:
@@ -87,6 +89,11 @@ class Result:
     def joints(self) -> tuple[str, ...]:
         """Those that a JOINT_LIMITS or JOINT_JUMP failure is due to."""
         return self._remarks.joints
+
+    @property
+    def contact(self) -> tuple[str, ...]:
+        """The names of the two things that touch in a COLLISION."""
+        return self._remarks.contact
 
     @property
     def trace(self) -> "Trace | None":
@@ -130,6 +137,4 @@ def as_answer(result: Result) -> Answer:
 
 def with_trace(result: Result, trace: Trace) -> Result:
     """The same result, carrying the iterations that led to it."""
-    return Result(
-        result._problem, as_answer(result), result.status, result.message, result.joints, trace
-    )
+    return Result(result._problem, as_answer(result), *result._remarks._replace(trace=trace))

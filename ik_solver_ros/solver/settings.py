@@ -4,7 +4,9 @@ import math
 from dataclasses import dataclass
 from enum import Enum
 
+from ik_solver_ros.collision.scene import Scene
 from ik_solver_ros.kernel.constants import Array, StepRule
+from ik_solver_ros.kernel.world import Surroundings
 
 DEFAULT_ITERATIONS = 4000
 # The other rules converge linearly, so they need more steps for the same answer.
@@ -52,6 +54,12 @@ class Settings:
     plain: bool = False
     null_space: NullSpace = NullSpace.NONE
     rest_posture: Array | None = None
+    scene: Scene | None = None
+
+    @property
+    def surroundings(self) -> Surroundings | None:
+        """The kernel's form of the scene."""
+        return None if self.scene is None else self.scene.surroundings
 
     @property
     def is_thorough(self) -> bool:

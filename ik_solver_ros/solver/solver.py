@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from ik_solver_ros import checks
 from ik_solver_ros.closed_form.geometric import GeometricSolver
 from ik_solver_ros.closed_form.structure import Structure, recognise
+from ik_solver_ros.collision.scene import Scene, as_scene
 from ik_solver_ros.errors import InputError
 from ik_solver_ros.kernel.constants import Array, GoalKind
 from ik_solver_ros.kernel.paused_search import PausedSearch
@@ -62,6 +63,7 @@ class Solver:
         null_space: For a redundant arm "rest", "limits" or "manipulability"; by default the
             solution stays near the seed.
         rest_posture: (dof,) for "rest", which it implies; by default mid-range.
+        scene: A solution must touch nothing in it.
     """
 
     def __init__(
@@ -79,6 +81,7 @@ class Solver:
         plain: bool = False,
         null_space: NullSpace | str | None = None,
         rest_posture: ArrayLike | None = None,
+        scene: Scene | None = None,
     ) -> None:
         if not isinstance(chain, Chain):
             raise InputError(f"a Solver needs a Chain, not {chain!r}")
@@ -110,6 +113,7 @@ class Solver:
             bool(plain),
             checks.as_choice(null_space or default_aim, NullSpace, "null_space"),
             rest,
+            as_scene(scene, chain),
         )
         self.__setstate__((chain, settings))
 
@@ -221,9 +225,9 @@ class Solver:
         )
 
     def solve_all(self, target: Target, seed: ArrayLike | None = None) -> Solutions:
-        """Every distinct solution inside the limits, nearest the seed first."""
+        """Every distinct solution that is free and inside the limits, nearest the seed first."""
         geometric = self._geometric
-        if geometric is not None:
+        if geometric is not None and self._settings.scene is None:
             found = geometric.solve(target, seed)
             if found is not None and not found.doubtful and len(found.q):
                 return Solutions(found.q, True)
@@ -284,4 +288,6 @@ class Solver:
                 "use the method 'dls', or solve_all for a numerical enumeration"
             )
         found = enumerator.solve(frame, seed).q
+        if not len(found) and self._settings.scene is not None:
+            found = enumerator.solve(frame, seed, free=False).q  # To say what it touches.
         return problem.place(frame, seed, found[0] if len(found) else seed, 0)

@@ -12,3 +12,4 @@ class Status(IntEnum):
     JOINT_LIMITS = 3
     JOINT_JUMP = 4
     NOT_CONVERGED = 5
+    COLLISION = 7  # 6 is the service's INVALID_REQUEST.

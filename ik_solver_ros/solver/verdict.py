@@ -20,16 +20,30 @@ def judge(query: Query, answer: Answer) -> Result:
         result = _judge_plain(query, answer)
     elif answer.solved:
         result = Result(problem, answer)
+    elif _meets_target(query, answer):
+        result = diagnosis.collision(problem, answer)
     elif settings.timeout < math.inf and 0 < answer.iterations < settings.max_iterations:
         result = diagnosis.not_converged(problem, answer, f"timed out after {settings.timeout:g} s")
     else:
         result = diagnosis.explain(problem, query.frame, query.seed, answer)
+    # A plain method, a formula and the diagnosis know nothing of the scene.
+    if result.success and settings.scene is not None and settings.scene.collides(result.q):
+        result = diagnosis.collision(problem, as_answer(result))
 
     if query.max_step < math.inf and np.abs(result.q - query.seed).max() > query.max_step:
         result = _without_jump(query, result)
     if result.success and settings.null_space is not NullSpace.NONE and not settings.plain:
         result = Result(problem, null_space.improve(query, as_answer(result)))
     return result
+
+
+def _meets_target(query: Query, answer: Answer) -> bool:
+    """Such an answer is unsolved only because it touches something."""
+    problem = query.problem
+    return (
+        problem.settings.scene is not None
+        and problem.objective.errors(query.frame, answer.q).solved
+    )
 
 
 def _judge_plain(query: Query, answer: Answer) -> Result:
@@ -49,15 +63,19 @@ def _judge_plain(query: Query, answer: Answer) -> Result:
 
 def _without_jump(query: Query, far: Result) -> Result:
     problem, frame, seed, max_step = query
-    searcher = Searcher(problem.objective, 1000, bounds=query.step_bounds())
+    scene, surroundings = problem.settings.scene, problem.settings.surroundings
+    bounds = query.step_bounds()
+    searcher = Searcher(problem.objective, 1000, bounds=bounds, surroundings=surroundings)
     near = searcher.solve(frame, seed) if far.success else Answer(False, seed, 0.0, 0.0, 0)
     if not near.solved:
         near = searcher.closest(frame, np.array([seed, near.q]), 2, 25)
     near = near._replace(iterations=far.iterations)
     if near.solved and np.abs(near.q - seed).max() <= max_step:
+        if scene is not None and scene.collides(near.q):
+            return diagnosis.collision(problem, near, " within max_joint_step")
         return Result(problem, near)
     if far.success:
         # A seed far outside the limits leaves no configuration within the step.
         return diagnosis.joint_jump(problem, near, seed, far.q, max_step)
     message = f"{far.message}; within max_joint_step {diagnosis.remaining(problem, near)}"
-    return Result(problem, near, far.status, message, far.joints)
+    return Result(problem, near, far.status, message, far.joints, contact=far.contact)

@@ -1,4 +1,4 @@
-from ik_solver_ros.kernel.structs cimport ArmPtr
+from ik_solver_ros.kernel.structs cimport ArmPtr, ModelPtr
 from ik_solver_ros.tracking.structs cimport DestinationPtr
 
 cdef void start_at(DestinationPtr destination, double* q) noexcept nogil
@@ -9,3 +9,5 @@ cdef void improve(DestinationPtr destination, ArmPtr arm) noexcept nogil
 cdef double largest_move(DestinationPtr destination, double* q) noexcept nogil
 cdef void copy_to(DestinationPtr destination, double* q) noexcept nogil
 cdef double error_at(DestinationPtr destination, ArmPtr arm, double* q) noexcept nogil
+cdef bint adopt_if_solved(DestinationPtr destination, ArmPtr arm, double* q) noexcept nogil
+cdef double furthest_joint(ModelPtr model, double* a, double* b) noexcept nogil

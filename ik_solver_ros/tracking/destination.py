@@ -13,7 +13,7 @@ from cython.cimports.ik_solver_ros.kernel.descent import (
     is_closer,
 )
 from cython.cimports.ik_solver_ros.kernel.mechanism import set_bounds
-from cython.cimports.ik_solver_ros.kernel.residual import aim, evaluate_at, report
+from cython.cimports.ik_solver_ros.kernel.residual import aim, evaluate_at, reached, report
 from cython.cimports.ik_solver_ros.kernel.structs import (
     ArmPtr,
     ModelPtr,
@@ -80,11 +80,25 @@ def adopt(destination: DestinationPtr, arm: ArmPtr, index: cython.int) -> cython
         destination.q[i] = lane(arm.q[i], index)
 
 
+def adopt_if_solved(destination: DestinationPtr, arm: ArmPtr, q: cython.p_double) -> cython.bint:
+    """Make `q` the destination if it meets the target."""
+    error_at(destination, arm, q)
+    if reached(destination.task, arm, 0):
+        adopt(destination, arm, 0)
+        return True
+    return False
+
+
 def largest_move(destination: DestinationPtr, q: cython.p_double) -> cython.double:
     """Of any joint between `q` and the destination, in radians and arm lengths."""
+    return furthest_joint(destination.model, destination.q, q)
+
+
+def furthest_joint(model: ModelPtr, a: cython.p_double, b: cython.p_double) -> cython.double:
+    """The same between any two configurations."""
     largest: cython.double = 0.0
-    for i in range(destination.model.dof):
-        largest = max(largest, abs(destination.q[i] - q[i]) / destination.model.unit[i])
+    for i in range(model.dof):
+        largest = max(largest, abs(a[i] - b[i]) / model.unit[i])
     return largest
 
 

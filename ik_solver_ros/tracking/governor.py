@@ -7,6 +7,7 @@ from cython.cimports.ik_solver_ros.kernel.algebra import clamp
 from cython.cimports.ik_solver_ros.kernel.arrays import data_of, new_vector
 from cython.cimports.ik_solver_ros.kernel.mechanism import Mechanism
 from cython.cimports.ik_solver_ros.kernel.structs import PerJoint
+from cython.cimports.ik_solver_ros.tracking.braking import brake_once, is_at_rest
 from cython.cimports.ik_solver_ros.tracking.constraints import Constraint
 from cython.cimports.ik_solver_ros.tracking.easing import ease_along, ease_toward
 from cython.cimports.ik_solver_ros.tracking.limits import adopt_asked, move_within, open_window
@@ -33,15 +34,18 @@ JERK_ROUNDING = cython.declare(cython.double, 1e-14)
 @cython.final
 @cython.cclass
 class Governor:
-    """The position, velocity and acceleration of one arm, and its limits."""
+    """The position, velocity and acceleration of one arm, and its limits.
 
-    mechanism: Mechanism
-    motion: Motion
-    limits: Limits
-    constraints: tuple  # type: ignore[type-arg]
+    Attributes:
+        guard: None, or what must approve each tick.
+        was_held: Whether it kept the arm from starting in the last one.
+    """
 
     def __init__(self, mechanism: Mechanism, period: cython.double) -> None:
-        self.mechanism, self.constraints = mechanism, ()
+        self.mechanism, self.guard = mechanism, None
+        self.constraints: tuple[object, ...] = ()
+        self.motion: Motion
+        self.limits: Limits
         self.motion.model = mechanism.model
         self.motion.period = period
 
@@ -84,34 +88,53 @@ class Governor:
     @property
     def at_rest(self) -> bool:
         """Whether the arm may stay where it is from now on."""
-        for i in range(self.motion.model.dof):
-            jolt: cython.bint = abs(self.motion.acceleration[i]) > 1.001 * self.limits.now[i].jerk
-            if self.motion.velocity[i] != 0.0 or jolt:
-                return False
-        return True
+        return bool(is_at_rest(cython.address(self.motion), cython.address(self.limits)))
 
     def brake(self) -> None:
         """One tick of slowing down as hard as allowed, all joints in proportion."""
-        window = cython.declare(Window)
-        wanted = cython.declare(PerJoint)
-        motion: MotionPtr = cython.address(self.motion)
-        limits: LimitsPtr = cython.address(self.limits)
-        adopt_asked(motion, limits, cython.NULL)
-        for i in range(motion.model.dof):
-            wanted[i] = 0.0
-        ease_toward(motion, limits, wanted)
-        open_window(motion, limits, True, cython.address(window))
-        move_within(motion, cython.address(window), wanted)
+        self._tick(cython.NULL)
 
     def travel(self, navigator: Navigator) -> None:
         """One tick with the route's drift, and along its way as fast as still allows stopping."""
+        self._tick(cython.address(navigator.route))
+
+    def _tick(self, route: RoutePtr) -> cython.void:
+        """Along a route, or with NULL to a stop."""
+        before = cython.declare(Motion)
+        limits_before = cython.declare(Limits)
+        self.was_held = False
+        if self.guard is None:
+            self._move(route)
+            return
+        motion: MotionPtr = cython.address(self.motion)
+        limits: LimitsPtr = cython.address(self.limits)
+        before, limits_before = self.motion, self.limits
+        rested: cython.bint = is_at_rest(motion, limits)
+        self._move(route)
+        if rested and is_at_rest(motion, limits):
+            return
+        if self.guard.lets_move(before.q, motion, limits, rested):
+            return
+        # The stop that the guard approved last was with the limits as they were then.
+        self.motion, self.limits = before, limits_before
+        if rested:
+            self.was_held = True
+            self.guard.look(motion.q)
+            for i in range(motion.model.dof):
+                motion.acceleration[i] = 0.0
+        else:
+            brake_once(motion, limits)
+
+    def _move(self, route: RoutePtr) -> cython.void:
         state = cython.declare(Window)
         wanted = cython.declare(PerJoint)
         window: WindowPtr = cython.address(state)
         motion: MotionPtr = cython.address(self.motion)
         limits: LimitsPtr = cython.address(self.limits)
-        route: RoutePtr = cython.address(navigator.route)
         adopt_asked(motion, limits, route)
+        if route == cython.NULL:
+            brake_once(motion, limits)
+            return
         open_window(motion, limits, False, window)
         self._plan(route, window, wanted)
         if route.path == PASSING:
@@ -123,7 +146,6 @@ class Governor:
             open_window(motion, limits, True, window)
         move_within(motion, window, wanted)
 
-    @cython.cfunc
     def _plan(self, route: RoutePtr, window: WindowPtr, wanted: cython.p_double) -> cython.void:
         base = cython.declare(PerJoint)
         motion: MotionPtr = cython.address(self.motion)
@@ -144,7 +166,6 @@ class Governor:
         else:
             keep_to_way(motion, limits, window, base, route.way, pace, wanted)
 
-    @cython.cfunc
     def _obey_constraints(self, wanted: cython.p_double) -> cython.void:
         motion: MotionPtr = cython.address(self.motion)
         share: cython.double = 1.0

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ik_solver_ros import checks
+from ik_solver_ros.collision.scene import Scene, as_scene
 from ik_solver_ros.errors import InputError, unknown_name
 from ik_solver_ros.kernel.constants import Array
 from ik_solver_ros.model.chain import Chain
@@ -36,6 +37,7 @@ class Options:
     smoothing: float
     uses_null_space: bool
     rest: Array | None
+    scene: Scene | None
 
 
 def check_options(chain: Chain, given: dict[str, Any]) -> Options:
@@ -72,6 +74,7 @@ def check_options(chain: Chain, given: dict[str, Any]) -> Options:
         smoothing=smoothing,
         uses_null_space=aim != "none",
         rest=rest if aim == "rest" else None,
+        scene=as_scene(given["scene"], chain),
     )
 
 

@@ -2,6 +2,7 @@
 # is a move per tick. A size mixes radians and arm lengths.
 
 from ik_solver_ros.kernel.algebra cimport Frame
+from ik_solver_ros.kernel.geometry cimport Contact
 from ik_solver_ros.kernel.structs cimport MAX_JOINTS, ModelPtr, Outcome, TaskPtr
 
 # Stage 1: estimating the target
@@ -139,3 +140,26 @@ ctypedef Route* RoutePtr
 ctypedef Motion* MotionPtr
 ctypedef Limits* LimitsPtr
 ctypedef Window* WindowPtr
+
+# Keeping clear of things
+
+cdef enum:
+    MAX_TOUCHES = 12
+    MAX_ROWS = 48          # three for each touch, and some for joint limits
+
+# Pieces of two shapes that have stood in the arm's way.
+cdef struct Touch:
+    Contact contact
+    double margin
+    double gap             # beyond the margin, as last measured
+
+# Linear constraints on a step, in radians and arm lengths: normal . step >= least.
+cdef struct Rows:
+    int count
+    double* normals        # `count` of them, one after another
+    double* responses      # of the step, to a push along each
+    double least[MAX_ROWS]
+
+ctypedef double PerRow[MAX_ROWS]
+ctypedef Touch* TouchPtr
+ctypedef Rows* RowsPtr

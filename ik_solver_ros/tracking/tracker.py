@@ -1,12 +1,14 @@
 """The tracker. Each tick passes three stages: estimator, navigator, governor."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ik_solver_ros import checks
+from ik_solver_ros.collision.scene import Scene
 from ik_solver_ros.errors import InputError, unknown_name
 from ik_solver_ros.kernel.constants import Array, GoalKind
 from ik_solver_ros.kernel.searcher import Searcher
@@ -22,6 +24,7 @@ from ik_solver_ros.tracking.jog import Jog
 from ik_solver_ros.tracking.navigator import Navigator
 from ik_solver_ros.tracking.options import check_options
 from ik_solver_ros.tracking.state import TrackerState, TrackingStatus
+from ik_solver_ros.tracking.wayfinder import Wayfinder
 
 _POSE = Goal(GoalKind.POSE, np.eye(4), None)
 # Seconds between searches for another branch, while a moving target stays out of this one's reach.
@@ -33,8 +36,8 @@ _NIMBLE = 0.02
 class Tracker:
     """Moves an arm toward a target, one control period at a time, within its limits.
 
-    The tip goes in a straight line where it can, and the arm stays on its branch. Nothing checks
-    for collisions. A tracker holds state, so it belongs to one thread.
+    The tip goes in a straight line where it can, and the arm stays on its branch. A tracker holds
+    state, so it belongs to one thread.
 
     Args:
         q: (dof,), where the arm rests at first. From outside its limits it returns slowly.
@@ -50,6 +53,7 @@ class Tracker:
         null_space: A redundant arm keeps from its "limits" (the default), nears its "rest"
             posture, or does neither: "none".
         rest_posture: (dof,) for "rest", which it implies; by default mid-range.
+        scene: The arm keeps its margin from all in it, and slides along what is in its way.
     """
 
     def __init__(
@@ -70,6 +74,7 @@ class Tracker:
         rest_posture: ArrayLike | None = None,
         max_jerk: ArrayLike | None = None,
         target_smoothing: float = 0.0,
+        scene: Scene | None = None,
     ) -> None:
         if not isinstance(chain, Chain):
             raise InputError(f"a Tracker needs a Chain, not {chain!r}")
@@ -79,6 +84,7 @@ class Tracker:
         self._poses = PoseEstimator(chain.mechanism, self.period)
         self._joints = JointEstimator(chain.mechanism, self.period)
         self._governor = Governor(chain.mechanism, self.period)
+        self._wayfinder: Wayfinder | None = None
         self._prepared_for: object = None
         self._restraint, self._restrained = math.inf, np.full(chain.dof, math.inf)
         self._given: dict[str, Any] = {
@@ -94,14 +100,22 @@ class Tracker:
             "rest_posture": rest_posture,
             "max_jerk": max_jerk,
             "target_smoothing": target_smoothing,
+            "scene": scene,
         }
+        self._governor.place(checks.as_joint_values(q, chain.joint_names, "q"))
         self.configure()
         self.reset(q)
+
+    @property
+    def contact(self) -> tuple[str, ...]:
+        """The names of the two things that are in the way; empty unless the arm slides or rests."""
+        return self._wayfinder.contact if self._wayfinder else ()
 
     def configure(self, **changes: Any) -> None:
         """Change options, named as in the constructor, while moving. A bad one changes nothing.
 
-        A new acceleration or jerk takes effect once the arm can stop in time with it.
+        A new acceleration or jerk takes effect once the arm can stop in time with it. An object
+        that appears nearer than the arm can stop is hit, though the arm brakes at once.
         """
         for name in changes.keys() - self._given.keys():
             raise unknown_name("option", name, self._given)
@@ -112,6 +126,12 @@ class Tracker:
         self._poses.configure(options.smoothing, options.anticipate)
         self._joints.configure(options.smoothing, options.anticipate)
         self._prepare_for(self._goal)
+        self._heed_scene()
+
+    def use_scene(self, scene: Scene | None) -> None:
+        """Internal: `configure(scene=scene)` for a scene of this chain, quick enough for a tick."""
+        self._given["scene"], self._options = scene, replace(self._options, scene=scene)
+        self._heed_scene()
 
     def restrain(self, speed: float, unit: Array) -> None:
         """Internal: keep the joints below this speed times their units (dof,) too."""
@@ -124,6 +144,8 @@ class Tracker:
         self._governor.place(checks.as_joint_values(q, self.chain.joint_names, "q"))
         self._forget_targets()
         self._ticks_until_search = 0
+        self._wayfinder = None
+        self._heed_scene()
 
     def step(self, target: Target | None) -> TrackerState:
         """Advance one period toward a (4, 4) pose, a position (3,) or a goal; None brakes.
@@ -132,27 +154,30 @@ class Tracker:
         """
         if target is None:
             self._forget_targets()
-            self._governor.brake()
+            self._brake()
             return TrackerState(self._governor.q, self._governor.velocity, TrackingStatus.IDLE)
         self._estimate(target)
         q = self._governor.q
-        searching = False
-        if self._navigator.aim(self._poses, q):
+        searching, wayfinder = False, self._wayfinder
+        if self._navigator.aim(self._poses, q) and not (wayfinder and wayfinder.is_blocked):
             self._searched_for = b""
         elif self._options.reconfigure:
             searching = self._look_for_another_branch(q)
         self._ticks_until_search -= 1
-        done = self._travel(q) and self._poses.has_landed and not searching
+        frame = self._poses.target
+        done = self._travel(q, frame) and self._poses.has_landed and not searching
 
         q = self._governor.q
-        errors = self._objective.errors(self._poses.target, q)
+        errors = self._objective.errors(frame, q)
+        if done and wayfinder:
+            done = wayfinder.stays(q, errors.solved, frame, self._objective)
         return TrackerState(
             q,
             self._governor.velocity,
             _status(done, errors.solved),
             errors.position,
             errors.orientation,
-            self._navigator.swinging,
+            self._navigator.swinging and not (wayfinder and wayfinder.is_backing_out),
         )
 
     def step_joints(self, q: ArrayLike) -> TrackerState:
@@ -169,11 +194,14 @@ class Tracker:
             )
         self._poses.forget()
         self._navigator.aim_joints(self._joints)
-        done = self._travel(self._governor.q) and self._joints.has_landed
+        target = self._joints.target
+        done = self._travel(self._governor.q, target) and self._joints.has_landed
 
         now = self._governor.q
         errors = self._objective.errors(self._joints.tip, now)
-        reached = done and bool((np.abs(now - self._joints.target) <= self._joint_tolerances).all())
+        reached = done and bool((np.abs(now - target) <= self._joint_tolerances).all())
+        if done and self._wayfinder:
+            done = self._wayfinder.stays(now, reached, target, None)
         return TrackerState(
             now,
             self._governor.velocity,
@@ -202,9 +230,9 @@ class Tracker:
         q = self._governor.q
         jog = Jog(self._navigator, q, parts, frame == "tip")
         if jog.aim():
-            self._travel(q)
+            self._travel(q, None)
         else:
-            self._governor.brake()
+            self._brake()
         self._forget_targets()
         velocity = self._governor.velocity
         return TrackerState(
@@ -226,11 +254,29 @@ class Tracker:
             array = goal.frame[:3, 3].copy() if goal.kind is GoalKind.POSITION else goal.frame
             self._poses.update(array, goal.kind)
 
-    def _travel(self, q: Array) -> bool:
+    def _travel(self, q: Array, target: Array | None) -> bool:
         """Move one tick on from `q`. True if the arm rests where it is going to stay."""
-        arrived = self._navigator.steer(q)
+        if self._wayfinder:
+            arrived = self._wayfinder.steer(self._navigator, q, target)
+        else:
+            arrived = self._navigator.steer(q)
         self._governor.travel(self._navigator)
         return arrived and self._governor.at_rest
+
+    def _brake(self) -> None:
+        if self._wayfinder:
+            self._wayfinder.forget()
+        self._governor.brake()
+
+    def _heed_scene(self) -> None:
+        scene = self._options.scene
+        if scene is None:
+            self._wayfinder = self._governor.guard = None
+        elif self._wayfinder is None:
+            self._wayfinder = Wayfinder(self._governor, scene)
+        elif scene is not self._wayfinder.scene:
+            self._wayfinder.use(scene)
+            self._searched_for = b""
 
     def _forget_targets(self) -> None:
         self._poses.forget()
@@ -252,7 +298,6 @@ class Tracker:
             rank = chain.gauge(goal.kind, goal.tool).rank
             spare = options.uses_null_space and rank < (chain.lower < chain.upper).sum()
             self._navigator = Navigator(self._objective, self.period, rank, spare, options.rest)
-            self._searcher = Searcher(self._objective, DEFAULT_ITERATIONS)
             self._forget_targets()
         self._navigator.nimble = (options.acceleration / options.jerk).max() <= _NIMBLE
         speeds = options.linear_speed, options.angular_speed
@@ -269,9 +314,13 @@ class Tracker:
             return True
         self._searched_for = frame.tobytes()
         self._ticks_until_search = math.ceil(_SEARCH_INTERVAL / self.period)
-        answer = self._searcher.solve(frame, q)
-        if answer.solved:
-            self._navigator.swing_to(answer.q)
+        if self._wayfinder:
+            swing = self._wayfinder.find_swing(self._objective, frame, q)
+        else:
+            answer = Searcher(self._objective, DEFAULT_ITERATIONS).solve(frame, q)
+            swing = answer.q if answer.solved else None
+        if swing is not None:
+            self._navigator.swing_to(swing)
         return False
 
 

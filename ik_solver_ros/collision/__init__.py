@@ -1,0 +1,1 @@
+"""Shapes, and the scene that says whether a robot touches anything."""
