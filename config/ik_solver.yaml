@@ -54,8 +54,18 @@
     # interactive_marker: true
     # Serve compute_ik and compute_fk for this group. Empty: do not.
     moveit_group: ""
+    # With no scene, compute_ik answers a request that sets avoid_collisions.
+    moveit_answers_unchecked: false
+    # Keep answers and motions clear of the robot itself, the floor and obstacles.
+    avoid_collisions: false
+    # Things nearer than this collide, in metres.
+    collision_margin: 0.005
+    # An SRDF file or its XML, whose disabled pairs are not checked.
+    srdf: ""
 
     # --- Live: solving.
+    # All is solid below this height in the base frame. -.inf: no floor.
+    floor_height: -.inf
     # In metres.
     position_tolerance: 1.0e-5
     # In radians.
@@ -97,7 +107,7 @@
     max_linear_speed: 0.0
     # Of the tip, in rad/s. 0: no limit.
     max_angular_speed: 0.0
-    # Swing to another solution when blocked. Nothing checks for collisions.
+    # Swing to another solution when blocked; only avoid_collisions checks the way.
     reconfigure: false
     # Move with a moving target; overshoots one that stops dead.
     anticipate: true

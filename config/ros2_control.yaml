@@ -30,6 +30,9 @@ arm_controller:
     tip_link: tool0
     output: joint_trajectory
     rate: 100.0
+    # The surface that the arm is bolted to, in base_link. Lower it for an arm on a pedestal.
+    avoid_collisions: true
+    floor_height: 0.0
     # Slow, for a first run.
     speed_scale: 0.2
     max_acceleration: 2.0

@@ -1,5 +1,6 @@
 """A simulated arm with robot_state_publisher and RViz. Drag the marker to move it."""
 
+import re
 import shlex
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from launch.actions import (
     DeclareLaunchArgument,
     GroupAction,
     IncludeLaunchDescription,
+    LogInfo,
     OpaqueFunction,
 )
 from launch.conditions import IfCondition
@@ -19,6 +21,7 @@ from launch_ros.parameter_descriptions import ParameterValue
 
 from ik_solver_ros import Chain
 from ik_solver_ros.checks import as_xacro_args
+from ik_solver_ros.collision.showcase import demo_settings
 
 ARGUMENTS = {
     "urdf": ("ur5e", "A URDF or xacro file, or a bundled robot."),
@@ -26,6 +29,8 @@ ARGUMENTS = {
     "package_paths": ("", "Folders in which to look first for packages, with colons between."),
     "base_link": ("", "Where the chain starts; by default the root."),
     "tip_link": ("", "Where the chain ends; by default the only end or the obvious tool frame."),
+    "avoid_collisions": ("", "By default true, if the robot's <collision> shapes can be read."),
+    "floor_height": ("", "In the base frame; by default zero, or just below an arm that is lower."),
     "params_file": ("", "A YAML file of further parameters."),
     "rviz": ("true", "false to run headless."),
     "robot_state_publisher": ("true", "false if something else publishes the transforms."),
@@ -45,9 +50,10 @@ def start(context: LaunchContext) -> list[Action]:
     # RViz finds only the packages of a sourced workspace.
     description = chain.robot.packages.with_files_found(chain.robot.xml)
     share = Path(get_package_share_directory("ik_solver_ros"))
+    settings, remark = collision_arguments(chain, given)
     solver = IncludeLaunchDescription(
         PythonLaunchDescriptionSource(str(share / "launch" / "ik_solver.launch.py")),
-        launch_arguments={"output": "simulated"}.items(),
+        launch_arguments=(settings | {"output": "simulated"}).items(),
     )
     publisher = Node(
         package="robot_state_publisher",
@@ -66,7 +72,19 @@ def start(context: LaunchContext) -> list[Action]:
         arguments=["-d", str(share / "config" / "demo.rviz"), "-f", chain.robot.root],
         condition=IfCondition(LaunchConfiguration("rviz")),
     )
-    return [GroupAction([solver]), publisher, rviz]
+    return [*([LogInfo(msg=remark)] if remark else []), GroupAction([solver]), publisher, rviz]
+
+
+def collision_arguments(chain: Chain, given: dict[str, str]) -> tuple[dict[str, str], str]:
+    """The demo's scene, where neither an argument nor the file says otherwise; and any remark."""
+    file = Path(given["params_file"])
+    stored = file.read_text(errors="replace") if file.is_file() else ""
+    chosen = {name: value for name, value in given.items() if value}
+    chosen = dict(re.findall(r"^[^#\n]*?(\w+): *([^\s,}]+)", stored, re.M)) | chosen
+    if chosen.get("avoid_collisions", "").lower() in ("false", "0"):
+        return {}, ""
+    settings, remark = demo_settings(chain)
+    return {name: str(value) for name, value in settings.items() if name not in chosen}, remark
 
 
 def generate_launch_description() -> LaunchDescription:

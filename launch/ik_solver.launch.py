@@ -22,6 +22,8 @@ TEXT_PARAMETERS = {
 OTHER_ARGUMENTS = {
     "xacro_args": "For a xacro file: name:=value, with spaces between several.",
     "package_paths": "Folders in which to look first for packages, with colons between several.",
+    "avoid_collisions": "true to keep clear of the robot itself, the floor and obstacles.",
+    "floor_height": "With avoid_collisions: all is solid below this height in the base frame.",
     "use_sim_time": "true to run the control loop on /clock.",
     "namespace": "For the node, and so for its joint_states and robot_description topics.",
     "params_file": "A YAML file of parameters; see config/ik_solver.yaml.",
@@ -40,8 +42,10 @@ def start(context: LaunchContext) -> list[Node]:
         for name in TEXT_PARAMETERS
         if name in given
     }
-    if "use_sim_time" in given:
-        overrides["use_sim_time"] = ParameterValue(is_true(given["use_sim_time"]), value_type=bool)
+    for name in given.keys() & {"use_sim_time", "avoid_collisions"}:
+        overrides[name] = ParameterValue(is_true(name, given[name]), value_type=bool)
+    if "floor_height" in given:
+        overrides["floor_height"] = ParameterValue(height(given["floor_height"]), value_type=float)
     if xacro_args := shlex.split(given.get("xacro_args", "")):
         overrides["xacro_args"] = texts(xacro_args)
     if folders := [folder for folder in given.get("package_paths", "").split(":") if folder]:
@@ -72,11 +76,19 @@ def texts(values: list[str]) -> ParameterValue:
     )
 
 
-def is_true(text: str) -> bool:
+def is_true(name: str, text: str) -> bool:
     """Read a boolean argument."""
     if text.lower() not in ("true", "false", "1", "0"):
-        raise ValueError(f"use_sim_time must be true or false, not {text!r}")
+        raise ValueError(f"{name} must be true or false, not {text!r}")
     return text.lower() in ("true", "1")
+
+
+def height(text: str) -> float:
+    """Read `floor_height`, for which YAML's `-.inf` means no floor."""
+    try:
+        return float(text.replace(".inf", "inf"))
+    except ValueError:
+        raise ValueError(f"floor_height must be a number, not {text!r}") from None
 
 
 def existing(path: str) -> str:

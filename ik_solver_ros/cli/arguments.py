@@ -38,6 +38,7 @@ def _make_parsers() -> tuple[_Parser, dict[str, _Parser]]:
 
     info = command("info", "kinematics:info", "Show a robot's joints, limits, tips and structure.")
     _add_robot(info)
+    _add_scene(info, "list the pairs of links that are not checked")
     _add_output(info)
 
     fk = command("fk", "kinematics:fk", "Show where the tip is for some joint positions.")
@@ -45,6 +46,7 @@ def _make_parsers() -> tuple[_Parser, dict[str, _Parser]]:
     fk.add_argument("q", type=float, nargs="*", help="joint positions, base to tip")
     fk.add_argument("--joints", type=float, nargs="+", metavar="Q", help="the same, as an option")
     _add_tool(fk, spins=False)
+    _add_scene(fk, "show the closest pair")
     _add_output(fk)
 
     solve = command("solve", "kinematics:solve", "Find joint positions for a target.")
@@ -52,6 +54,7 @@ def _make_parsers() -> tuple[_Parser, dict[str, _Parser]]:
     _add_target(solve, pointing=True)
     _add_question(solve)
     _add_method(solve)
+    _add_scene(solve, "touch neither the robot itself nor the floor")
     solve.add_argument("--trace", action="store_true", help="show every iteration")
     _add_output(solve)
 
@@ -81,6 +84,7 @@ def _make_parsers() -> tuple[_Parser, dict[str, _Parser]]:
     view = command("view", "view:view", "Drag a simulated arm in the browser (needs viser).")
     _add_robot(view, default="ur5e")
     _add_tool(view, spins=True)
+    _add_scene(view, "default: on, with a floor, if the robot's shapes can be read")
     view.add_argument(
         "--attach", nargs="?", const="/ik_solver", metavar="NODE", help="show this running node"
     )
@@ -177,6 +181,16 @@ def _add_tool(parser: _Parser, spins: bool) -> None:
         parser.add_argument(
             "--tool-axis", type=float, nargs=3, metavar=("X", "Y", "Z"), help="default: z"
         )
+
+
+def _add_scene(parser: _Parser, effect: str) -> None:
+    parser.add_argument("--avoid-collisions", action=argparse.BooleanOptionalAction, help=effect)
+    implies = "implies --avoid-collisions"
+    parser.add_argument("--floor-height", type=float, metavar="Z", help=implies)
+    parser.add_argument("--srdf", metavar="FILE", help=f"skip its disabled pairs; {implies}")
+    parser.add_argument(
+        "--collision-margin", type=float, metavar="M", help=f"default: 0.005; {implies}"
+    )
 
 
 def _add_question(parser: _Parser) -> None:

@@ -31,7 +31,12 @@ def demo(_: Namespace) -> int:
     from ik_solver_ros.ros.client.blocking import connect
 
     print(f"Starting ik_node with a simulated {_ROBOT}, on localhost in DDS domain {domain}.")
-    parameters = {"urdf": _ROBOT, "output": "simulated", "initial_positions": _START}
+    parameters: dict[str, object] = {
+        "urdf": _ROBOT,
+        "output": "simulated",
+        "initial_positions": _START,
+    }
+    parameters |= {"avoid_collisions": True, "floor_height": 0.0}
     # Slow enough that the status shows the singularity going by.
     command = node_command(parameters | {"speed_scale": 0.5, "status_rate": 50.0})
     with (
@@ -60,7 +65,9 @@ def _ask(client: "Client") -> list[bool]:
     print(f"    error {near.position_error:.1g} m; one of {len(near.solutions)} solutions")
     far = client.solve(ik_request(make_pose((1.5, 0.0, 0.3)), position_only=True))
     print(f"  (1.5, 0, 0.3), position only: {far.message}")
-    return [near.success, far.status == far.OUT_OF_REACH]
+    low = client.solve(ik_request(make_pose((0.4, 0.2, -0.1), rpy=_DOWN)))
+    print(f"  (0.4, 0.2, -0.1), tool down: {low.message}")
+    return [near.success, far.status == far.OUT_OF_REACH, low.status == low.COLLISION]
 
 
 def _drive(client: "Client") -> list[bool]:
@@ -72,6 +79,11 @@ def _drive(client: "Client") -> list[bool]:
             "a pose in front of the arm",
             make_pose((0.45, 0.25, 0.35), rpy=_DOWN),
             TrackingStatus.REACHED,
+        ),
+        (
+            "a pose below the floor",
+            make_pose((0.45, 0.25, -0.1), rpy=_DOWN),
+            TrackingStatus.BLOCKED,
         ),
         ("a pose beside the wrist singularity", before, TrackingStatus.REACHED),
         ("a pose on the other side of it", after, TrackingStatus.REACHED),

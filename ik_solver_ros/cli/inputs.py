@@ -8,6 +8,7 @@ import numpy as np
 
 from ik_solver_ros.checks import as_joint_values, as_vector, as_xacro_args
 from ik_solver_ros.cli import remarks, words
+from ik_solver_ros.collision.scene import Scene
 from ik_solver_ros.errors import InputError
 from ik_solver_ros.kernel.constants import Array
 from ik_solver_ros.model import slips, source
@@ -48,6 +49,25 @@ def make_chain(arguments: Namespace, robot: Robot) -> Chain:
         robot, arguments.soft_limits, arguments.joint_limits, locked, arguments.unlock_zero_limits
     )
     return Chain(robot, arguments.base, arguments.tip, narrowing)
+
+
+def asks_for_scene(arguments: Namespace) -> bool:
+    """Whether the arguments turn collision checking on."""
+    details = arguments.floor_height, arguments.srdf, arguments.collision_margin
+    detailed = any(detail is not None for detail in details)
+    if detailed and arguments.avoid_collisions is False:
+        raise InputError("--floor-height, --srdf and --collision-margin need collisions checked")
+    return detailed or bool(arguments.avoid_collisions)
+
+
+def load_scene(arguments: Namespace, chain: Chain) -> Scene | None:
+    """The scene that the arguments ask for, if they do. What is not checked is printed."""
+    if not asks_for_scene(arguments):
+        return None
+    margin = {} if arguments.collision_margin is None else {"margin": arguments.collision_margin}
+    scene = Scene(chain, srdf=arguments.srdf, **margin).with_floor(arguments.floor_height)
+    remarks.say("warning", scene.warnings)
+    return scene
 
 
 def joint_units(chain: Chain, degrees: bool) -> Array:

@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 
 from ik_solver_ros.cli import inputs, output, remarks, words
 from ik_solver_ros.closed_form.structure import recognise
+from ik_solver_ros.collision.scene import Scene
 from ik_solver_ros.errors import InputError, listed
 from ik_solver_ros.kernel.constants import GoalKind
 from ik_solver_ros.model import slips
@@ -50,6 +51,8 @@ def info(arguments: Namespace) -> int:
         chain = inputs.make_chain(arguments, robot)
         facts |= _chain_facts(chain, arguments.degrees)
         hints = chain.hints
+        if scene := inputs.load_scene(arguments, chain):
+            facts["collisions"] = _scene_facts(scene)
     if arguments.json:
         remarks.say("hint", hints)
         output.print_json(facts)
@@ -70,6 +73,8 @@ def info(arguments: Namespace) -> int:
         columns = ["lower", "upper", "velocity"]
         rows = ([j["name"], j["type"], *(f"{j[c]:.4f}" for c in columns)] for j in facts["joints"])
         output.print_table(["joint", "type", *columns], rows)
+    if "collisions" in facts:
+        _print_pairs(facts["collisions"])
     for kind, lines in (("note", facts["notes"]), ("warning", facts["warnings"]), ("hint", hints)):
         for line in lines:
             print(f"{kind}: {line}")
@@ -95,13 +100,18 @@ def fk(arguments: Namespace) -> int:
     outside = np.array(chain.joint_names)[(q < chain.lower) | (q > chain.upper)]
     if len(outside):
         remarks.say("warning", [f"outside the limits of {listed(outside)}"])
+    scene = inputs.load_scene(arguments, chain)
     if arguments.json:
         more = {"degrees": arguments.degrees, "singularity": singularity, "tip": chain.tip}
+        if scene:
+            more |= {"collides": scene.collides(q), "closest": scene.closest(q)._asdict()}
         output.print_json(answer | more)
         return 0
     for name, values in answer.items():
         print(f"{name:13}{output.numbers(values)}")
     print(output.singularity_line(singularity))
+    if scene:
+        print(f"{'collides' if scene.collides(q) else 'clear':13}{scene.closest(q).describe()}")
     return 0
 
 
@@ -112,6 +122,7 @@ def solve(arguments: Namespace) -> int:
     if arguments.seed:
         seed = inputs.read_joints(chain, arguments.seed, arguments.degrees, "--seed")
     given = {name: getattr(arguments, name) for name in _SOLVER_OPTIONS}
+    given["scene"] = inputs.load_scene(arguments, chain)
     solver = Solver(chain, **{name: value for name, value in given.items() if value is not None})
     if not arguments.seed and not arguments.plain and not arguments.max_joint_step:
         seed = first_seed(solver, goal)
@@ -132,6 +143,8 @@ def solve(arguments: Namespace) -> int:
         "iterations": result.iterations,
         "singularity": output.singularity_fields(result.singularity),
     }
+    if result.contact:
+        answer["contact"] = result.contact
     if arguments.all:
         found = solver.solve_all(goal, seed)
         answer |= {
@@ -150,7 +163,8 @@ def solve(arguments: Namespace) -> int:
 
 
 def _advice(chain: Chain, goal: Goal, result: Result) -> str:
-    if result.success or goal.kind is GoalKind.POSITION or not result.orientation_error > 0:
+    reached = result.success or result.contact
+    if reached or goal.kind is GoalKind.POSITION or not result.orientation_error > 0:
         return ""
     advice = ". To ask for the position alone, leave out the orientation"
     if goal.kind is GoalKind.POSE and chain.gauge(GoalKind.POSE).rank in (4, 5):
@@ -177,6 +191,22 @@ def _chain_facts(chain: Chain, degrees: bool) -> dict[str, Any]:
         "warnings": [warning for warning in chain.warnings if warning not in chain.hints],
         "notes": chain.notes,
     }
+
+
+def _scene_facts(scene: Scene) -> dict[str, Any]:
+    return {
+        "margin": scene.margin,
+        "skipped": [{"links": pair, "reason": why} for pair, why in scene.skipped.items()],
+        "narrowed": [{"links": pair, "margin": kept} for pair, kept in scene.margins.items()],
+    }
+
+
+def _print_pairs(facts: dict[str, Any]) -> None:
+    print(f"\nmargin     {1e3 * facts['margin']:g} mm")
+    for pair in facts["narrowed"]:
+        print(f"narrowed   {' and '.join(pair['links'])}: {1e3 * pair['margin']:.2g} mm")
+    for pair in facts["skipped"]:
+        print(f"skipped    {' and '.join(pair['links'])}: {pair['reason']}")
 
 
 def _print_trace(chain: Chain, trace: Trace) -> None:

@@ -46,7 +46,9 @@ class Closest(NamedTuple):
 
     def describe(self) -> str:
         """For a person."""
-        a, b = (f"the {FLOOR}" if name == FLOOR else name for name in self.names)
+        if not self.names:
+            return "no pair is checked"
+        a, b = spoken(self.names)
         return (
             f"{a} is {1e3 * self.distance:.3g} mm from {b}" if self.distance else f"{a} touches {b}"
         )
@@ -171,6 +173,10 @@ class Scene:
         worlds = self.surroundings, self._outward
         own, outward = (self.named(world.nearest(q, precision)) for world in worlds)
         return min(own, outward, key=lambda each: each.distance), outward
+
+    def touches_outward(self, q: Array) -> bool:
+        """Internal: `collides`, for the floor and the standing objects alone."""
+        return self._outward.nearest(q, 0.0) is not None
 
     def named(self, found: Nearest | None) -> Closest:
         """Internal: the kernel's answer, with names."""
@@ -320,6 +326,11 @@ class Scene:
         shared = {name: getattr(self, name) for name in kept}
         vars(scene).update(self.__getstate__() | shared | changes)
         return scene
+
+
+def spoken(names: Iterable[str]) -> list[str]:
+    """The names of a pair, as they stand in a sentence."""
+    return [f"the {FLOOR}" if name == FLOOR else name for name in names]
 
 
 def _row(i: int, k: int, bodies: list[int], margin: float) -> tuple[int, int, float]:

@@ -87,6 +87,11 @@ class ArmControl:
         return bool(self.state.velocity.any()) or self.side.moving
 
     @property
+    def contact(self) -> tuple[str, ...]:
+        """See `Tracker`."""
+        return self._tracker.contact
+
+    @property
     def commands(self) -> dict[str, float]:
         """The last tick's positions of the chain and the side joints, by name."""
         return dict(zip(self._names, self.state.q.tolist(), strict=True)) | self.side.commands

@@ -3,9 +3,11 @@
 import math
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
+from ik_solver_ros.collision.scene import Closest, spoken
 from ik_solver_ros.control.arm_control import ArmControl
 from ik_solver_ros.control.joint_memory import JointMemory
 from ik_solver_ros.control.orders import Jog, JointMove
@@ -33,6 +35,14 @@ class Health(IntEnum):
     FAULT = 2
 
 
+class Clearance(NamedTuple):
+    """The closest pair; the same among the floor and standing objects; whether any is too near."""
+
+    overall: Closest
+    outward: Closest
+    collides: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Report:
     """`q` (dof,) is the measured configuration; it and `singularity` are None until it is known."""
@@ -45,6 +55,7 @@ class Report:
     position_error: float = 0.0
     orientation_error: float = 0.0
     joints_at_limit: tuple[str, ...] = ()
+    clearance: Clearance | None = None
 
     def remarking(self, remark: str, health: Health = Health.OK) -> "Report":
         """With a remark, unless that is empty, and at best this health."""
@@ -131,6 +142,8 @@ def _doing(control: ArmControl) -> tuple[TrackingStatus, str] | None:
         doing = "tracking: jogging" if isinstance(control.order, Jog) else "tracking the target"
         if control.state.reconfiguring:
             doing = "tracking: swinging to another solution"
+        if control.contact:
+            doing += ", with {} sliding along {}".format(*spoken(control.contact))
         if control.following.creep() < math.inf:
             doing += ", slowly until the arm is seen to follow"
         return TrackingStatus.TRACKING, doing
@@ -150,6 +163,9 @@ def _blocked(
     chain: Chain, control: ArmControl, at_limit: tuple[str, ...], singularity: Singularity
 ) -> tuple[TrackingStatus, str]:
     state, order = control.state, control.order
+    if state.status is TrackingStatus.BLOCKED and control.contact:
+        short = "" if isinstance(order, Jog) else f", {state.position_error:.3g} m from the target"
+        return state.status, "blocked: {} would hit {}".format(*spoken(control.contact)) + short
     beside = [n for n, each in control.side.states.items() if each.status is TrackingStatus.BLOCKED]
     if state.status is not TrackingStatus.BLOCKED or isinstance(order, JointMove):
         stopped = beside

@@ -123,10 +123,12 @@ class _Writer:
         xyz: Iterable[float],
         rpy: Iterable[float] = (0, 0, 0),
     ) -> None:
-        visual = SubElement(self._link, "visual")
-        SubElement(visual, "origin", xyz=_words(xyz), rpy=_words(rpy))
         size = {"radius": f"{thickness * self._radius:.4g}", "length": f"{length:.6g}"}
-        SubElement(SubElement(visual, "geometry"), "cylinder", size)
+        origin = {"xyz": _words(xyz), "rpy": _words(rpy)}
+        visual, collision = (SubElement(self._link, tag) for tag in ("visual", "collision"))
+        for element in (visual, collision):
+            SubElement(element, "origin", origin)
+            SubElement(SubElement(element, "geometry"), "cylinder", size)
         SubElement(visual, "material", name=material)
 
 

@@ -24,8 +24,14 @@ from ik_solver_ros.ros.arm.ticker import Ticker
 from ik_solver_ros.ros.display.handle import Handle
 from ik_solver_ros.ros.display.markers import Markers
 from ik_solver_ros.ros.display.status import StatusPublisher
-from ik_solver_ros.ros.parameters.builders import build_tool, control_settings, tracker_options
+from ik_solver_ros.ros.parameters.builders import (
+    build_scene,
+    build_tool,
+    control_settings,
+    tracker_options,
+)
 from ik_solver_ros.ros.parameters.table import Parameters
+from ik_solver_ros.ros.scene.avoidance import Avoidance
 from ik_solver_ros.ros.services.background import Background
 from ik_solver_ros.ros.services.kinematics import KinematicsServices
 from ik_solver_ros.ros.transport.frames import Frames
@@ -42,6 +48,7 @@ class Wiring:
     def __init__(self, node: Node, chain: Chain, values: Parameters, mailbox: Mailbox) -> None:
         self._node, self._chain, self._mailbox = node, chain, mailbox
         self._memory = memory = JointMemory(chain)
+        self._scene, self._floor = build_scene(chain, values), values.floor
         self._tracker = Tracker(
             chain, memory.configuration(), 1e-9 * values.period, **tracker_options(values)
         )
@@ -67,9 +74,17 @@ class Wiring:
         self._handle = None
         if values.interactive_marker:
             self._handle = Handle(node, chain, self._targets)
-        self._services = KinematicsServices(node, chain, values, memory, frames, self._background)
+        self._avoidance: Avoidance | None = None
+        if self._scene is None:
+            self._say_unchecked(values)
+        else:
+            self._avoidance = Avoidance(node, self._scene, memory, frames, mailbox)
+            self._tracker.use_scene(self._scene)
+        self._services = KinematicsServices(
+            node, chain, values, memory, frames, self._background, self._avoidance
+        )
         if values.moveit_group:
-            self._serve_moveit(values.moveit_group, frames)
+            self._serve_moveit(values, frames)
         node.create_publisher(String, "~/robot_description", LATCHED).publish(
             String(data=chain.robot.xml)
         )
@@ -82,11 +97,17 @@ class Wiring:
     def configure(self, values: Parameters) -> None:
         """Use new parameters, or raise and keep the old."""
         tool = build_tool(values)
+        if self._scene is not None:
+            self._scene.with_floor(values.floor)  # It raises before anything has changed.
+        elif values.floor not in (None, self._floor):
+            raise InputError("floor_height needs a node that was started with avoid_collisions")
         self._services.configure(values)
         self._tracker.configure(**tracker_options(values))
         self._control.side.configure(tracker_options(values))
         self._control.settings = control_settings(values)
         self._use_tool(tool)
+        if self._avoidance:
+            self._avoidance.set_floor(values.floor)
 
     def report(self) -> None:
         """Publish the state. Call at the status rate."""
@@ -102,6 +123,8 @@ class Wiring:
         if self._arm:
             report = report.remarking(self._arm.remark, Health.WARNING)
         report = report.remarking(self._targets.refusal)
+        if self._avoidance:
+            report = self._avoidance.review(report)
         target, tool = self._control.target, self._control.tool
         self._status.publish(report, target, tool)
         self._markers.publish(report, target, tool)
@@ -119,6 +142,20 @@ class Wiring:
             self._mailbox.deliver()
             self._ticker.run_without_executor()
         self._background.close()
+        if self._avoidance:
+            self._avoidance.close()
+
+    def _say_unchecked(self, values: Parameters) -> None:
+        line, log = (
+            "collisions are not checked, since avoid_collisions is off",
+            self._node.get_logger(),
+        )
+        if values.floor is not None or values.srdf:
+            log.warning(f"{line}; floor_height and srdf do nothing")
+        elif values.output == "simulated":
+            log.info(line)
+        elif values.output != "none":
+            log.warning(line)
 
     def _use_tool(self, tool: Tool) -> None:
         hint = slips.in_tool(tool.offset, self._chain.length)
@@ -136,6 +173,9 @@ class Wiring:
                 f"the node stalled for {due.stall:.2f} s; the arm starts again from rest"
             )
             control.restart_from_rest()
+        if self._avoidance and (scene := self._avoidance.present()) is not self._scene:
+            self._scene = scene
+            self._tracker.use_scene(scene)
         for tick in due.times:
             arm.tick(control.tick(time.monotonic()) is not None, tick)
 
@@ -146,7 +186,7 @@ class Wiring:
         self._clocks.clear()
         self._control.note_clock_reset()
 
-    def _serve_moveit(self, group: str, frames: Frames) -> None:
+    def _serve_moveit(self, values: Parameters, frames: Frames) -> None:
         try:
             from ik_solver_ros.ros.services.moveit import MoveItServices
         except ImportError as error:
@@ -154,8 +194,8 @@ class Wiring:
         MoveItServices(
             self._node,
             self._chain,
-            group,
-            lambda: self._services.solver,
+            values,
+            self._services.solver,
             self._memory,
             frames,
             self._background,

@@ -1,4 +1,4 @@
-"""The browser page: the robot, a target to drag, the ellipsoid and the status."""
+"""The browser page: the robot, a target to drag, the ellipsoid, the scene and the status."""
 
 from typing import Any
 
@@ -13,8 +13,10 @@ from ik_solver_ros.model.ellipsoid import ellipsoid
 from ik_solver_ros.model.frames import LinkFrames
 from ik_solver_ros.model.singularity import SingularityLevel
 from ik_solver_ros.tracking.state import TrackingStatus
+from ik_solver_ros.viewer.loose_box import LooseBox
+from ik_solver_ros.viewer.scenery import Scenery
 from ik_solver_ros.viewer.server import HOST, PrivateServer
-from ik_solver_ros.viewer.shapes import Shape
+from ik_solver_ros.viewer.shapes import Shape, colour_bytes
 from ik_solver_ros.viewer.target import Target, place
 from ik_solver_ros.viewer.witness import Sight
 
@@ -59,6 +61,7 @@ class Page:
         self._singularity = server.gui.add_text("Singularity", "", disabled=True, multiline=True)
         self.target = Target(server, 0.25 * size)
         self._dot = server.scene.add_icosphere("/target/dot", 0.015 * size, color=(0.5, 0.5, 0.5))
+        self.scenery, self.box = Scenery(server, chain), LooseBox(server, size)
 
     def look_at(self, point: Array) -> None:
         """Where a browser's camera points at first."""
@@ -103,8 +106,8 @@ class Page:
         self._singularity.value = (
             f"{SingularityLevel(report.level).name}, margin {report.margin:.2f}{where}"
         )
-        self._ellipsoid.color = _bytes(level_colour(report.level))
-        self._dot.color = _bytes(target_colour(status.state, status.message))
+        self._ellipsoid.color = colour_bytes(level_colour(report.level))
+        self._dot.color = colour_bytes(target_colour(status.state, status.message))
 
     def close(self) -> None:
         """Stop serving."""
@@ -116,10 +119,6 @@ class Page:
         for part, (mesh, colour) in enumerate(shapes):
             name = f"/link{index}/part{part}"
             scene.add_mesh_simple(
-                name, mesh.vertices, mesh.faces, color=_bytes(colour), flat_shading=True
+                name, mesh.vertices, mesh.faces, color=colour_bytes(colour), flat_shading=True
             )
         return frame
-
-
-def _bytes(colour: tuple[float, float, float]) -> tuple[int, ...]:
-    return tuple(np.clip(np.nan_to_num(colour) * 255, 0, 255).astype(int).tolist())

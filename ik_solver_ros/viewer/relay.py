@@ -25,6 +25,7 @@ def serve(site: Page, client: Client, chain: Chain, allow_hardware: bool) -> Non
     witness, position_only = Witness(client, chain), chain.natural_kind is GoalKind.POSITION
     sent: Array | None = None
     sent_at, started_at, starts = -math.inf, time.monotonic(), client.starts
+    scene = client.watch_scene()
     announced = aimed = False
     while True:
         client.spin(_FRAME_TIME)
@@ -40,6 +41,12 @@ def serve(site: Page, client: Client, chain: Chain, allow_hardware: bool) -> Non
                 client.send_target(pose, position_only)
                 sent, sent_at = pose, now
         site.show_arm(sight)
+        markers = scene.markers if sight.tip is not None and scene.is_heard else []
+        site.scenery.show(markers, sight.positions)
+        if sight.tip is None or restarted or not allowed or not markers:
+            site.box.withdraw()
+        elif site.box.offer(sight.tip):
+            scene.send_box(site.box.pose, site.box.side)
         site.show_status(status if witness.connected() else None, allowed)
 
         if sight.tip is not None and not aimed:

@@ -45,6 +45,11 @@ def link_shapes(robot: Robot, folders: Sequence[Path]) -> tuple[dict[str, list[S
     return shapes, skeletons
 
 
+def colour_bytes(colour: Colour) -> tuple[int, ...]:
+    """From 0 to 255, as viser takes them."""
+    return tuple(np.clip(np.nan_to_num(colour) * 255, 0, 255).astype(int).tolist())
+
+
 def _numbers(element: Element | None, attribute: str, default: str) -> list[float]:
     text = default if element is None else element.get(attribute, default)
     return [float(word) for word in text.split()]

@@ -56,9 +56,8 @@ class Target:
 
     async def _on_drag(self, event: Any) -> None:
         with self._lock:
-            w, x, y, z = map(float, self._handle.wxyz)
             try:
-                pose = from_quaternion(list(map(float, self._handle.position)), (x, y, z, w))
+                pose = pose_of(self._handle)
             except IKError:
                 return
             if event.phase == "start" and self._tip is not None:
@@ -75,6 +74,12 @@ class Target:
     async def _on_return(self, _: object) -> None:
         with self._lock:
             self._wanted = self._tip
+
+
+def pose_of(node: Any) -> Array:
+    """The (4, 4) pose of a node of viser's scene. Raises if a browser sent nonsense."""
+    w, x, y, z = map(float, node.wxyz)
+    return from_quaternion(list(map(float, node.position)), (x, y, z, w))
 
 
 def place(node: Any, pose: Array) -> None:

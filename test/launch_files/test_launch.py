@@ -73,10 +73,26 @@ def test_the_headless_demo_answers_follows_and_shuts_down_cleanly(ros, exits):
     states = ros.listen(JointState, "joint_states")
     target = make_pose((0, 0.05, -0.05)) @ arm.forward(ros.more(states, 1)[0].position)
     assert node.solve(ik_request(target)).success
+    assert "the floor" in node.solve(ik_request(make_pose((0.4, 0, -0.1)), True)).message
     node.move(stamped(target))
     assert np.max(errors(arm.forward(ros.more(states, 1)[-1].position), target)) <= 1e-5
     yield
     assert set(exits) == {0}
+
+
+@launch_pytest.fixture
+def lower_floor(ros, exits, tmp_path):
+    file = tmp_path / "floor.yaml"
+    file.write_text("/**:\n  ros__parameters:\n    floor_height: -0.3\n")
+    demo = include("demo", params_file=str(file), rviz="false", robot_state_publisher="false")
+    return described(ros, exits, demo)
+
+
+@pytest.mark.launch(fixture=lower_floor)
+def test_the_demo_leaves_a_floor_from_the_parameter_file_in_force(ros):
+    node = ready(ros)
+    solved = [node.solve(ik_request(make_pose((0.4, 0, z)), True)).success for z in (-0.1, -0.35)]
+    assert solved == [True, False]
 
 
 @launch_pytest.fixture

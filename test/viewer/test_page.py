@@ -15,6 +15,7 @@ pytest.importorskip("viser", reason="the view's dependencies are not installed")
 import trimesh
 from geometry_msgs.msg import PoseStamped
 from sensor_msgs.msg import JointState
+from visualization_msgs.msg import MarkerArray
 
 from ik_solver_ros import Chain
 from ik_solver_ros.msg import ArmStatus
@@ -66,6 +67,20 @@ def blue_arrow(page):
     red, _, blue = picture(page)[MIDDLE[1] : MIDDLE[1] + 200, MIDDLE[0]].T
     below = np.flatnonzero((red < 90) & (blue > 200))
     return [0, below[-1] - 10] if len(below) and below[-1] > 70 else None
+
+
+def on_screen(tip, point):
+    """Where a point is on the page, while the camera looks at the tip as it does at first."""
+    back = UR5E.length * np.array([0.75, -1.25, 0.5])
+    ahead = -back / np.linalg.norm(back)
+    right = np.cross(ahead, (0, 0, 1)) / np.hypot(*ahead[:2])
+    seen = np.array([right, np.cross(ahead, right), ahead]) @ (point - tip - back)
+    return MIDDLE + MIDDLE[1] / np.tan(0.4) * seen[:2] / seen[2]
+
+
+def orange_pixels(page):
+    red, green, blue = picture(page)[200:].T
+    return np.count_nonzero((red > green + 20) & (green > blue + 30))
 
 
 def arm_pixels(page):
@@ -127,6 +142,27 @@ def test_h3_dragging_the_target_moves_the_arm_but_a_click_or_a_broken_drag_does_
     assert moved()[2] > 0.05
     assert np.abs(moved()[:2]).max() < 0.005
     ros.until(lambda: "reached the target" in fields(page))
+
+
+@pytest.mark.slow
+def test_a_box_can_be_dragged_into_the_arm_and_the_page_says_what_touches(ros, browser):
+    node = ros.simulate(avoid_collisions=True, floor_height=0.0)
+    sent = ros.listen(MarkerArray, f"{node.name}/obstacles")
+    page = open_page(ros, browser, serve(ros, "--attach", node.name)[1])
+    says(ros, page, "mm from the floor")
+    assert orange_pixels(page) < 100
+    page.get_by_text("Add a box").click()
+    ros.until(lambda: sent and orange_pixels(page) > 1000)
+
+    # By the y arrow of the box's handle, to where the tip is.
+    tip, box = UR5E.forward(UR5E_HOME)[:3, 3], read_pose(sent[-1].markers[0].pose)[:3, 3]
+    page.mouse.move(*on_screen(tip, box + (0, 0.13, 0)), steps=2)
+    page.mouse.down()
+    page.mouse.move(*on_screen(tip, box + (0, 0.13 + tip[1] - box[1], 0)), steps=4)
+    page.mouse.up()
+    says(ros, page, "touches box/0")
+    page.get_by_text("Remove the box").click()
+    ros.until(lambda: not any("box/0" in field for field in fields(page)))
 
 
 @pytest.mark.slow

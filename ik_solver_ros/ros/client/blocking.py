@@ -19,6 +19,7 @@ from ik_solver_ros.errors import IKError, InputError, NoAnswerError
 from ik_solver_ros.kernel.constants import Array
 from ik_solver_ros.msg import ArmStatus
 from ik_solver_ros.ros.client.joints import JointWatch
+from ik_solver_ros.ros.client.scene import SceneWatch
 from ik_solver_ros.ros.client.tool import ToolWatch
 from ik_solver_ros.ros.transport.messages import read_pose, write_pose
 from ik_solver_ros.ros.transport.qos import LATCHED
@@ -98,6 +99,10 @@ class Client:
     def watch_joints(self) -> JointWatch:
         """A listener for the node's joint states."""
         return JointWatch(self._node, self.name)
+
+    def watch_scene(self) -> SceneWatch:
+        """A listener for the node's scene, which can also put a box there."""
+        return SceneWatch(self._node, self.name)
 
     def is_heard(self, position_only: bool) -> bool:
         """Whether `send_target` would publish at once, rather than wait for a subscriber."""

@@ -105,6 +105,18 @@ class StatusPublisher:
                     lost_direction=singularity.lost_direction.round(3).tolist(),
                 )
             )
+        if clearance := report.clearance:
+            tasks.append(
+                self._task(
+                    "clearance",
+                    Health(clearance.collides),
+                    clearance.overall.describe(),
+                    clearance=clearance.overall.distance,
+                    between=", ".join(clearance.overall.names),
+                    obstacle_clearance=clearance.outward.distance,
+                    obstacle_between=", ".join(clearance.outward.names),
+                )
+            )
         return tasks
 
     def _task(self, name: str, health: Health, message: str, **values: object) -> DiagnosticStatus:

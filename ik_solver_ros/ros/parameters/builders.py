@@ -3,6 +3,7 @@
 from typing import Any
 
 from ik_solver_ros.checks import as_joint_values, as_xacro_args
+from ik_solver_ros.collision.scene import Scene
 from ik_solver_ros.control.controller_fit import Output
 from ik_solver_ros.control.settings import ControlSettings
 from ik_solver_ros.errors import InputError
@@ -45,7 +46,14 @@ def build_chain(values: Parameters, xml: str | None = None) -> Chain:
     return Chain(robot, values.base_link, values.tip_link, narrowing)
 
 
-def build_solver(chain: Chain, values: Parameters) -> Solver:
+def build_scene(chain: Chain, values: Parameters) -> Scene | None:
+    """The scene that the parameters ask for, if they do."""
+    if not values.avoid_collisions:
+        return None
+    return Scene(chain, values.collision_margin, values.srdf or None).with_floor(values.floor)
+
+
+def build_solver(chain: Chain, values: Parameters, scene: Scene | None = None) -> Solver:
     """The solver that the parameters describe."""
     iterative = values.method != "closed_form"
     return Solver(
@@ -61,6 +69,7 @@ def build_solver(chain: Chain, values: Parameters) -> Solver:
         plain=values.plain and iterative,
         null_space=values.null_space,
         rest_posture=values.rest_posture or None,
+        scene=scene,
     )
 
 

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from ik_solver_ros.collision.scene import MAX_MARGIN
 from ik_solver_ros.control.settings import DEFAULTS as CONTROL
 from ik_solver_ros.errors import InputError, unknown_name
 from ik_solver_ros.solver.settings import Method, NullSpace
 
 OUTPUTS = ("joint_state", "joint_trajectory", "position_array", "simulated", "none")
+NO_FLOOR = -math.inf
 
 
 @dataclass(frozen=True)
@@ -86,7 +88,20 @@ class Parameters:
         False, "Serve a marker for RViz that sets the target. On by default when simulated."
     )
     moveit_group: str = _fixed("", "Serve compute_ik and compute_fk for this group. Empty: do not.")
+    moveit_answers_unchecked: bool = _fixed(
+        False, "With no scene, compute_ik answers a request that sets avoid_collisions."
+    )
+    avoid_collisions: bool = _fixed(
+        False, "Keep answers and motions clear of the robot itself, the floor and obstacles."
+    )
+    collision_margin: float = _fixed(
+        0.005, "Things nearer than this collide, in metres.", limits=(0.0, MAX_MARGIN)
+    )
+    srdf: str = _fixed("", "An SRDF file or its XML, whose disabled pairs are not checked.")
 
+    floor_height: float = _live(
+        NO_FLOOR, "All is solid below this height in the base frame. -.inf: no floor."
+    )
     position_tolerance: float = _live(1e-5, "In metres.", limits=(1e-12, 1.0))
     orientation_tolerance: float = _live(1e-5, "In radians.", limits=(1e-12, 3.2))
     method: str = _live("dls", "How services solve.", choices=[m.value for m in Method])
@@ -123,7 +138,7 @@ class Parameters:
     max_linear_speed: float = _live(0.0, "Of the tip, in m/s. 0: no limit.", limits=(0.0, 100.0))
     max_angular_speed: float = _live(0.0, "Of the tip, in rad/s. 0: no limit.", limits=(0.0, 100.0))
     reconfigure: bool = _live(
-        False, "Swing to another solution when blocked. Nothing checks for collisions."
+        False, "Swing to another solution when blocked; only avoid_collisions checks the way."
     )
     anticipate: bool = _live(True, "Move with a moving target; overshoots one that stops dead.")
     target_smoothing: float = _live(
@@ -160,6 +175,11 @@ class Parameters:
     )
 
     @property
+    def floor(self) -> float | None:
+        """`floor_height`, or None for no floor."""
+        return None if self.floor_height == NO_FLOOR else self.floor_height
+
+    @property
     def period(self) -> int:
         """Of a control tick, in nanoseconds."""
         return round(1e9 / self.rate)
@@ -182,6 +202,8 @@ def checked(name: str, value: Any) -> Any:
         if isinstance(value, str) or not isinstance(value, Sequence | None):
             raise InputError(f"parameter {name} must be a list, not {value!r}")
         return tuple(_scalar(name, item, spec.items) for item in value or ())
+    if name == "floor_height" and value == NO_FLOOR:
+        return value
     value = _scalar(name, value, type(getattr(DEFAULTS, name)))
     if spec.choices and value not in spec.choices:
         raise unknown_name(name, value, spec.choices)

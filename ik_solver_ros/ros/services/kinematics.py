@@ -14,6 +14,7 @@ from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.poses import inverse
 from ik_solver_ros.ros.parameters.builders import build_solver
 from ik_solver_ros.ros.parameters.table import Parameters
+from ik_solver_ros.ros.scene.avoidance import Avoidance
 from ik_solver_ros.ros.services.background import Background
 from ik_solver_ros.ros.services.requests import goal_of, with_options
 from ik_solver_ros.ros.transport.frames import Frames
@@ -26,6 +27,7 @@ from ik_solver_ros.ros.transport.messages import (
 from ik_solver_ros.solver.first_seed import first_seed
 from ik_solver_ros.solver.goals import Goal
 from ik_solver_ros.solver.result import Result
+from ik_solver_ros.solver.solver import Solver
 from ik_solver_ros.solver.status import Status
 from ik_solver_ros.srv import SolveFK, SolveIK
 
@@ -41,8 +43,9 @@ class KinematicsServices:
         memory: JointMemory,
         frames: Frames,
         background: Background,
+        avoidance: Avoidance | None,
     ) -> None:
-        self._chain, self._names = chain, chain.joint_names
+        self._chain, self._names, self._avoidance = chain, chain.joint_names, avoidance
         self._memory, self._frames, self._background = memory, frames, background
         self._solver_for = lru_cache(16)(partial(build_solver, chain))
         self.configure(values)
@@ -52,8 +55,17 @@ class KinematicsServices:
 
     def configure(self, values: Parameters) -> None:
         """Use new parameters, or raise and keep the old."""
-        self.solver = self._solver_for(values)
+        self._solver = self._solver_for(values)
         self._values = values
+
+    async def solver(
+        self, positions: dict[str, float], checked: bool = True, values: Parameters | None = None
+    ) -> Solver:
+        """For a request with these joints and options; with the scene, if there is one to check."""
+        values = values or self._values
+        if checked and self._avoidance:
+            return self._solver_for(values, await self._avoidance.for_request(positions))
+        return self._solver if values is self._values else self._solver_for(values)
 
     async def _solve_ik(
         self, request: SolveIK.Request, response: SolveIK.Response
@@ -69,7 +81,7 @@ class KinematicsServices:
             to_base = self._frames.to_base(header.frame_id, seen, header.stamp)
             goal = goal_of(request, to_base)
             values = with_options(self._values, request)
-            solver = self.solver if values is self._values else self._solver_for(values)
+            solver = await self.solver(positions, values=values)
             result, found = await self._background.solve(solver, goal, seed), None
             unseeded = positions.keys().isdisjoint(self._names) and not values.max_joint_step
             if unseeded and result.success and self._chain.elbow.is_down(result.q):
@@ -121,7 +133,7 @@ class KinematicsServices:
 
 
 def _advice(result: Result, goal: Goal, request: SolveIK.Request) -> str:
-    if goal.kind is GoalKind.POSITION or result.status is Status.OUT_OF_REACH:
+    if goal.kind is GoalKind.POSITION or result.status in (Status.OUT_OF_REACH, Status.COLLISION):
         return ""
     turn = request.target.pose.orientation
     default = not (turn.x or turn.y or turn.z)

@@ -1,6 +1,6 @@
 """compute_ik and compute_fk, for clients that were written against MoveIt."""
 
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from ik_solver_ros.kernel.constants import Array
 from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.model.layout import trace_route
 from ik_solver_ros.poses import inverse
+from ik_solver_ros.ros.parameters.table import Parameters
 from ik_solver_ros.ros.services.background import Background
 from ik_solver_ros.ros.transport.frames import Frames
 from ik_solver_ros.ros.transport.messages import read_pose, write_joints, write_pose
@@ -38,13 +39,13 @@ class MoveItServices:
         self,
         node: Node,
         chain: Chain,
-        group: str,
-        solver: Callable[[], Solver],
+        values: Parameters,
+        solver: Callable[[dict[str, float], bool], Awaitable[Solver]],
         memory: JointMemory,
         frames: Frames,
         background: Background,
     ) -> None:
-        self._node, self._chain, self._group, self._solver = node, chain, group, solver
+        self._node, self._chain, self._values, self._solver = node, chain, values, solver
         self._memory, self._frames, self._background = memory, frames, background
         own_group = MutuallyExclusiveCallbackGroup()
         node.create_service(GetPositionIK, "compute_ik", self._compute_ik, callback_group=own_group)
@@ -63,13 +64,12 @@ class MoveItServices:
         return response
 
     async def _solve(self, asked: Any) -> dict[str, float]:
-        if asked.group_name != self._group:
-            known = [self._group]
+        if asked.group_name != (group := self._values.moveit_group):
             raise _Refusal(
-                _Codes.INVALID_GROUP_NAME, unknown_name("group", asked.group_name, known)
+                _Codes.INVALID_GROUP_NAME, unknown_name("group", asked.group_name, [group])
             )
         if asked.avoid_collisions:
-            raise _Refusal(_Codes.FAILURE, "avoid_collisions is set, but no collisions are checked")
+            self._check_avoidable(asked.robot_state)
         if asked.constraints != Constraints(name=asked.constraints.name):
             raise _Refusal(_Codes.FAILURE, "constraints are not supported")
         target, link = _only_target(asked)
@@ -77,7 +77,8 @@ class MoveItServices:
         pose = self._to_base(target.header.frame_id, positions)
         try:
             goal = PoseGoal(pose @ read_pose(target.pose), tool=self._tool(link))
-            solver, seed = self._solver(), self._memory.configuration(positions)
+            solver = await self._solver(positions, asked.avoid_collisions)
+            seed = self._memory.configuration(positions)
             result = await self._background.solve(solver, goal, seed)
         except IKError as error:
             raise _Refusal(_Codes.NO_IK_SOLUTION, error) from None
@@ -85,6 +86,19 @@ class MoveItServices:
             raise _Refusal(_Codes.NO_IK_SOLUTION, result.message)
         solved = dict(zip(self._chain.joint_names, result.q.tolist(), strict=True))
         return self._memory.whole_robot(positions | solved)
+
+    def _check_avoidable(self, state: RobotState) -> None:
+        if not (self._values.avoid_collisions or self._values.moveit_answers_unchecked):
+            raise _Refusal(
+                _Codes.FAILURE,
+                "avoid_collisions is set, but no collisions are checked; start the node with "
+                "avoid_collisions, or with moveit_answers_unchecked",
+            )
+        if self._values.avoid_collisions and state.attached_collision_objects:
+            raise _Refusal(
+                _Codes.INVALID_ROBOT_STATE,
+                "objects in robot_state are not checked; publish them on attached_collision_object",
+            )
 
     def _compute_fk(self, request: Any, response: Any) -> Any:
         code, reason = _Codes.SUCCESS, ""

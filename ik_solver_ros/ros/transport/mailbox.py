@@ -23,40 +23,47 @@ class Mailbox:
 
     Attributes:
         received_at: When the message being delivered came, in nanoseconds on the wall clock.
+        sent_at: When it was published, on its publisher's wall clock.
     """
 
     def __init__(self, node: Node, on_error: Callable[[Exception], None]) -> None:
         self._node, self._group, self._on_error = node, _NeverRun(), on_error
-        self.received_at = 0
+        self.received_at = self.sent_at = 0
         self._subscriptions: list[tuple[Any, int]] = []
 
     def subscribe(
-        self, kind: type, topic: str, take: Callable[[Any], None], qos: QoSProfile
+        self,
+        kind: type,
+        topic: str,
+        take: Callable[[Any], None],
+        qos: QoSProfile,
+        raw: bool = False,
     ) -> None:
         """Like `create_subscription`. The depth of `qos` must cover the time between deliveries."""
         subscription = self._node.create_subscription(
-            kind, topic, take, qos, callback_group=self._group
+            kind, topic, take, qos, callback_group=self._group, raw=raw
         )
         self._subscriptions.append((subscription, qos.depth))
 
     def deliver(self) -> None:
         """Pass on every waiting message, in the order of arrival."""
         try:
-            for received_at, take, message in self._collect():
-                self.received_at = received_at
+            for times, take, message in self._collect():
+                self.received_at = times["received_timestamp"]
+                self.sent_at = times["source_timestamp"]
                 take(message)
         except Exception as error:
             self._on_error(error)
 
-    def _collect(self) -> list[tuple[int, Callable[[Any], None], Any]]:
+    def _collect(self) -> list[tuple[dict[str, int], Callable[[Any], None], Any]]:
         waiting = []
         for subscription, depth in self._subscriptions:
             for _ in range(depth):
-                taken = subscription.handle.take_message(subscription.msg_type, False)
+                taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
                 if taken is None:
                     break
-                waiting.append((taken[1]["received_timestamp"], subscription.callback, taken[0]))
-        waiting.sort(key=lambda entry: entry[0])
+                waiting.append((taken[1], subscription.callback, taken[0]))
+        waiting.sort(key=lambda entry: entry[0]["received_timestamp"])
         return waiting
 
 

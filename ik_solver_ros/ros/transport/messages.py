@@ -1,9 +1,11 @@
 """Between ROS messages and the library's values."""
 
 from array import array
+from collections.abc import Iterable
 
+import numpy as np
 from builtin_interfaces.msg import Duration, Time
-from geometry_msgs.msg import Pose
+from geometry_msgs.msg import Point, Pose
 from sensor_msgs.msg import JointState
 
 from ik_solver_ros.kernel.constants import Array
@@ -26,6 +28,11 @@ def write_pose(pose: Pose, matrix: Array) -> None:
     point, turn = pose.position, pose.orientation
     point.x, point.y, point.z = matrix[:3, 3].tolist()
     turn.x, turn.y, turn.z, turn.w = quaternion_of(matrix)
+
+
+def read_points(points: Iterable[Point]) -> Array:
+    """As (N, 3)."""
+    return np.array([(point.x, point.y, point.z) for point in points]).reshape(-1, 3)
 
 
 def read_time(stamp: Time) -> int:
