@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
+import numpy as np
+
 from ik_solver_ros.collision.shapes import Box, Capsule, Cylinder, Mesh, Shape, Sphere
 from ik_solver_ros.errors import IKError, InputError, ModelError, listed
 from ik_solver_ros.kernel.constants import Array
@@ -29,6 +31,14 @@ class Part:
     pose: Array
     link: str | None
     touching: tuple[str, ...] = ()
+
+    def is_like(self, other: "Part") -> bool:
+        """Whether the two differ in their pose at most."""
+        a, b = self.shape, other.shape
+        same = a == b
+        if not same and isinstance(a, Mesh) and isinstance(b, Mesh):
+            same = np.array_equal(a.triangles, b.triangles)
+        return same and (self.link, self.touching) == (other.link, other.touching)
 
 
 def read_parts(robot: Robot, placed: Collection[str]) -> tuple[list[Part], list[str]]:

@@ -189,6 +189,32 @@ class Scene:
         own = [*(part.link or "" for part in self._parts), *self._carried, FLOOR]
         return tuple(own[i] if i >= 0 else self._standing[~i] for i in shapes)
 
+    def find_again(self, before: "Scene", number: int) -> tuple[int, bool] | None:
+        """Internal: the number that another scene's shape has here, and whether it is as it was."""
+        if before._parts is not self._parts:
+            return None
+        own = len(self._parts)
+        if 0 <= number < own:
+            return number, self._holds_still(before, self._parts[number].link)
+        if number == own + len(before._carried):
+            floor = own + len(self._carried), self.floor == before.floor
+            return None if self.floor is None else floor
+        name = before._standing[~number] if number < 0 else [*before._carried][number - own]
+        old, new = before._objects[name], self._objects.get(name)
+        if new is None or not old.is_like(new):
+            return None
+        found = ~self._standing.index(name) if number < 0 else own + [*self._carried].index(name)
+        return found, np.array_equal(old.pose, new.pose) and self._holds_still(before, new.link)
+
+    def _holds_still(self, before: "Scene", link: str | None) -> bool:
+        """Whether no joint off the chain has moved this link."""
+        if link is None or self._positions == before._positions:
+            return True
+        robot = self.chain.robot
+        way = (joint.name for joint, _ in robot.route(self.chain.base, link) if joint.moves)
+        leaders = (robot.couplings[name].leader for name in way)
+        return all(self._positions.get(name) == before._positions.get(name) for name in leaders)
+
     def part(
         self, name: str, shape: Shape, pose: ArrayLike, link: str | None, touching: Iterable[str]
     ) -> Part:

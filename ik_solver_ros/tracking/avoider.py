@@ -4,9 +4,11 @@ A route that is clear as far as the arm can brake stays as it is. One that is no
 straight line in joint space if that is clear, and otherwise the arm follows a scout.
 """
 
+from collections.abc import Callable
+
 import cython
 from cython.cimports.ik_solver_ros.kernel.algebra import Frame, identity
-from cython.cimports.ik_solver_ros.kernel.geometry import ContactPtr
+from cython.cimports.ik_solver_ros.kernel.geometry import ContactPtr, ShapePtr
 from cython.cimports.ik_solver_ros.kernel.structs import Arm, ModelPtr, PerJoint, Task, TaskPtr
 from cython.cimports.ik_solver_ros.kernel.sweeps import point_on
 from cython.cimports.ik_solver_ros.kernel.world import Surroundings
@@ -33,6 +35,7 @@ from cython.cimports.ik_solver_ros.tracking.structs import (
     RoutePtr,
     TouchPtr,
 )
+from cython.cimports.ik_solver_ros.tracking.touches import Touches
 from cython.cimports.libc.math import INFINITY
 from cython.cimports.libc.string import memcmp
 
@@ -61,8 +64,12 @@ WORK = cython.declare(cython.long, 1500)
 LAST_WORK = cython.declare(cython.long, 20_000)
 # So many fresh starts of the scout toward a target that stands still end the attempt.
 HOPELESS = cython.declare(cython.int, 8)
+# Ticks between such last looks, while the scene keeps changing.
+SECOND_LOOK = cython.declare(cython.int, 25)
 # Radians. As in the navigator.
 ARRIVED = cython.declare(cython.double, 1e-12)
+
+FindAgain = Callable[[int], tuple[int, bool] | None]
 
 
 @cython.final
@@ -76,6 +83,7 @@ class Avoider:
     sliding = cython.declare(cython.bint, visibility="readonly")
     direct: cython.bint
     gave_up: cython.bint
+    changed_elsewhere: cython.bint
     starts: cython.int
     ticks: cython.int
     target: Frame
@@ -87,22 +95,25 @@ class Avoider:
         self.guard = governor.guard = Guard(governor.mechanism)
         self.scout, self.target = Scout(self.guard), identity()
 
-    def watch(self, surroundings: Surroundings) -> None:
-        """Keep clear of these from now on."""
-        known: Surroundings = self.guard.surroundings
-        if known is None or (known.solids, known.obstacles) != (
-            surroundings.solids,
-            surroundings.obstacles,
-        ):
-            self.scout.touches.count = 0
-        # If only joints off the chain have moved, the same pieces are still in the way.
-        for i in range(self.scout.touches.count):
-            contact: ContactPtr = cython.address(self.scout.touches.each[i].contact)
-            contact.a = surroundings.world.shapes + contact.a.number
-            if contact.b.number >= 0:
-                contact.b = surroundings.world.shapes + contact.b.number
+    def watch(self, surroundings: Surroundings, find_again: FindAgain) -> None:
+        """Keep clear of these from now on. `find_again` is as in `Scene`, for the former shapes.
+
+        A change elsewhere leaves a blocked arm at rest, or a busy scene would never let it.
+        """
+        touches: Touches = self.scout.touches
+        undisturbed: cython.bint = touches.count > 0
+        for i in range(touches.count):
+            contact: ContactPtr = cython.address(touches.each[i].contact)
+            a, b = find_again(contact.a.number), find_again(contact.b.number)
+            if a is None or b is None:
+                touches.count, undisturbed = 0, False
+                break
+            contact.a, contact.b = _shape(surroundings, a[0]), _shape(surroundings, b[0])
+            undisturbed = undisturbed and a[1] and b[1]
         self.guard.watch(surroundings, self.governor.q)
-        self._wake()
+        self.changed_elsewhere = undisturbed
+        if not undisturbed:
+            self._wake()
 
     def forget(self) -> None:
         """There is no target, or the arm has been put elsewhere."""
@@ -144,6 +155,8 @@ class Avoider:
             return bool(arrived)
 
         self.scout.idle += 1
+        if self.changed_elsewhere and self.ticks % SECOND_LOOK == 0:
+            self.changed_elsewhere = self.gave_up = False
         if not self.is_blocked:
             self._advance_scout(navigator, here)
         rests: cython.bint = self._follow_scout(route, destination, here)
@@ -297,3 +310,10 @@ class Avoider:
 def _unbend(model: ModelPtr, route: RoutePtr) -> cython.void:
     for i in range(model.dof):
         route.way[i], route.bend[i] = route.way[i] - route.bend[i], 0.0
+
+
+@cython.cfunc
+def _shape(surroundings: Surroundings, number: cython.int) -> ShapePtr:
+    if number < 0:
+        return surroundings.world.obstacles + ~number
+    return surroundings.world.shapes + number

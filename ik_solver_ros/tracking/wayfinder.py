@@ -1,6 +1,7 @@
 """The tracker's dealings with a scene: swings that are checked, and backing out of a dead end."""
 
 from collections import deque
+from functools import partial
 
 import numpy as np
 
@@ -33,6 +34,7 @@ class Wayfinder:
         self._has_slid = False
         self._way_back: list[Array] = []
         self._tried = np.empty(0)
+        self.scene = scene
         self.use(scene)
 
     @property
@@ -53,8 +55,8 @@ class Wayfinder:
 
     def use(self, scene: Scene) -> None:
         """Keep clear of this scene from now on."""
+        self._avoider.watch(scene.surroundings, partial(scene.find_again, self.scene))
         self.scene = scene
-        self._avoider.watch(scene.surroundings)
 
     def forget(self) -> None:
         """There is no target."""

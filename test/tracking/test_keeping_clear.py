@@ -176,3 +176,22 @@ def test_reconfigure_takes_only_a_swing_that_is_clear():
         states = [tracker.step(target) for _ in range(600)]
         assert states[-1].status is status
         assert any(state.reconfiguring for state in states) == (status is REACHED)
+
+
+@pytest.mark.parametrize("sheet", [Box(0.4, 0.4, 0), [[(-1, -1, 0), (1, -1, 0), (0, 1, 0)]]])
+def test_a_blocked_arm_rests_in_a_scene_that_keeps_changing_until_the_obstacle_does(sheet):
+    def scene(tick, depth=0.1):
+        shape = sheet if isinstance(sheet, Box) else Mesh(sheet, 0.2)
+        busy = TABLE.with_object(f"bird{tick % 3}", Sphere(0.1), (2, 0.01 * tick, 1))
+        if tick % 2:
+            busy = busy.with_object("ring", Sphere(0.001), (0, 0, -0.15), link="forearm_link")
+        return busy.with_object("sheet", shape, START[:3, 3] - (0, 0, depth))
+
+    tracker, states = Tracker(UR5E, ABOVE, scene=scene(0)), []
+    for tick in range(400):
+        tracker.configure(scene=scene(tick, 0.1 if tick < 300 else 0.3))
+        states.append(tracker.step(shifted(z=-0.15)))
+        if 150 <= tick < 300:
+            assert (states[-1].status, tracker.contact[1]) == (BLOCKED, "sheet")
+            assert not states[-1].velocity.any()
+    assert states[-1].status is REACHED
