@@ -127,12 +127,14 @@ class Mesh(Shape):
         if fault := _fault_of(self.triangles):
             kind = InputError if self.file is None else ModelError
             raise kind(f"the mesh {self.file or 'given'} {fault}")
+        # Qhull holds the GIL, so this is done by whoever reads the mesh, and not with the tree.
+        self._outermost = _outermost(self.triangles.reshape(-1, 3))
 
     def __repr__(self) -> str:
         return f"<Mesh of {len(self.triangles)} triangles>"
 
     def _build(self) -> Solid:
-        return Solid(Form.MESH, self.triangles, _outermost(self.triangles.reshape(-1, 3)))
+        return Solid(Form.MESH, self.triangles, self._outermost)
 
 
 def _outermost(corners: Array) -> Array:

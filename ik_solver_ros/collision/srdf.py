@@ -14,7 +14,8 @@ def read_disabled(
     try:
         root = source.load(srdf, None, package_paths).root
     except ModelError as error:
-        raise ModelError(f"cannot read the SRDF: {error}") from None
+        reason = str(error).replace("the URDF", "it")
+        raise ModelError(f"cannot read the SRDF: {reason}") from None
     if (
         root.tag != "robot"
         or root.find("link/collision") is not None
@@ -29,6 +30,6 @@ def read_disabled(
     by_default = {frozenset((link, other)) for link in lone for other in links}
     disabled = (by_default - pairs("enable_collisions")) | pairs("disable_collisions")
     strangers = sorted({link for pair in disabled for link in pair} - set(links))
-    return disabled, [f"the SRDF names links that the robot lacks: {listed(strangers)}"] * bool(
-        strangers
-    )
+    if not strangers:
+        return disabled, []
+    return disabled, [f"the SRDF names links that the robot lacks: {listed(strangers)}"]

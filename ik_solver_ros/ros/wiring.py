@@ -146,10 +146,8 @@ class Wiring:
             self._avoidance.close()
 
     def _say_unchecked(self, values: Parameters) -> None:
-        line, log = (
-            "collisions are not checked, since avoid_collisions is off",
-            self._node.get_logger(),
-        )
+        log = self._node.get_logger()
+        line = "collisions are not checked, since avoid_collisions is off"
         if values.floor is not None or values.srdf:
             log.warning(f"{line}; floor_height and srdf do nothing")
         elif values.output == "simulated":
