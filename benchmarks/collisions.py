@@ -155,6 +155,7 @@ def main() -> None:
         _table("Moves", header, ([name, *_moving(name, arguments.moves)] for name in names))
         header = ["Objects", "Adding all, ms", "Check, µs", "Solve, µs", "Step, µs"]
         _table("A Panda among boxes", header, ([str(n), *_crowded(n)] for n in (10, 100, 1000)))
+        gc.unfreeze()
 
 
 if __name__ == "__main__":

@@ -18,7 +18,9 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.S | re.M)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/robots.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/python.md", "docs/robots.md", "docs/collisions.md"]
+)
 def test_python_examples_print_what_their_comments_say(page, capsys, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     code = "\n".join(blocks(page, "python"))

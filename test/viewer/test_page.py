@@ -156,9 +156,10 @@ def test_a_box_can_be_dragged_into_the_arm_and_the_page_says_what_touches(ros, b
 
     # By the y arrow of the box's handle, to where the tip is.
     tip, box = UR5E.forward(UR5E_HOME)[:3, 3], read_pose(sent[-1].markers[0].pose)[:3, 3]
-    page.mouse.move(*on_screen(tip, box + (0, 0.13, 0)), steps=2)
+    x, y, z = box
+    page.mouse.move(*on_screen(tip, np.array([x, y + 0.13, z])), steps=2)
     page.mouse.down()
-    page.mouse.move(*on_screen(tip, box + (0, 0.13 + tip[1] - box[1], 0)), steps=4)
+    page.mouse.move(*on_screen(tip, np.array([x, tip[1] + 0.13, z])), steps=4)
     page.mouse.up()
     says(ros, page, "touches box/0")
     page.get_by_text("Remove the box").click()
