@@ -16,6 +16,7 @@ from ik_solver_ros.poses import inverse
 # Metres. Shapes that are nearer than this touch.
 TOUCH = 1e-7
 ALWAYS = 0.95
+_MOSTLY = 0.5
 # A margin that would rule out more than this share of a pair's free configurations is lowered.
 _CRAMPED = 0.2
 _SAMPLES, _MEASURED, _SCREENED = 1000, 200, 64
@@ -29,6 +30,7 @@ class PairChoice:
     Attributes:
         margins: For each pair that is checked, in metres; those that touch most often come first.
         skipped: The reason for each that is not, of the pairs that the chain moves.
+        warnings: About checked pairs that touch more often than not, as crude shapes do.
         level: The links that neither tilt nor rise.
     """
 
@@ -64,6 +66,12 @@ class PairChoice:
                 else:
                     found.append((touching, (a, b), kept))
         self.margins = {pair: kept for _, pair, kept in sorted(found, key=lambda row: -row[0])}
+        self.warnings = [
+            f"{a} and {b} touch in {touching:.0%} of all configurations; if only their shapes "
+            "do, disable the pair in an SRDF"
+            for touching, (a, b), _ in found
+            if touching > _MOSTLY
+        ]
 
     def _are_neighbours(self, chain: Chain, a: str, b: str) -> bool:
         """One hangs from the other, by one moving joint and through links that have no shape."""

@@ -67,7 +67,7 @@ class Scene:
     Attributes:
         skipped: The reason for each pair of links that is not checked.
         margins: The smaller margin of each pair of links that is near by design.
-        warnings: About links that are not checked at all.
+        warnings: About links that are not checked at all, or that mostly touch.
         floor: Its height in the base frame, or None.
     """
 
@@ -90,7 +90,7 @@ class Scene:
                 f"a scene takes under {MAX_SHAPES // 2} shapes, on under {MAX_BODIES} moving links"
             )
         choice = PairChoice(chain, self._parts, body_of, self.margin, disabled)
-        self.skipped, self.warnings = choice.skipped, (*warnings, *doubts)
+        self.skipped, self.warnings = choice.skipped, (*warnings, *doubts, *choice.warnings)
         self.margins = {pair: kept for pair, kept in choice.margins.items() if kept < self.margin}
         self._level, self._own_pairs = choice.level, self._between_links(choice.margins)
         self.floor: float | None = None

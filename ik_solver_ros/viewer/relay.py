@@ -43,7 +43,7 @@ def serve(site: Page, client: Client, chain: Chain, allow_hardware: bool) -> Non
         site.show_arm(sight)
         markers = scene.markers if sight.tip is not None and scene.is_heard else []
         site.scenery.show(markers, sight.positions)
-        if sight.tip is None or restarted or not allowed or not markers:
+        if sight.tip is None or restarted or not allowed or not scene.is_heard:
             site.box.withdraw()
         elif site.box.offer(sight.tip):
             scene.send_box(site.box.pose, site.box.side)

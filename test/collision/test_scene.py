@@ -236,3 +236,13 @@ def test_links_that_are_not_checked_are_named():
 def test_bad_input_is_named(change, message):
     with pytest.raises(IKError, match=message):
         change(Scene(boom()))
+
+
+@pytest.mark.parametrize(("radius", "warned"), [(0.95, True), (0.3, False)])
+def test_a_pair_that_mostly_touches_is_checked_and_warned_of(radius, warned):
+    # A small ball circles at 0.5 m, past a large one that is 0.5 m from the axis.
+    text = urdf(joint(), joint(), fixed((0.5, 0, 0)))
+    text = shaped(text, base=ball(radius, 0.5), l1=ball(0.001, 5), l2=ball(0.01, 0.5))
+    scene = Scene(Chain.from_urdf(text))
+    assert scene.collides([0, 0])
+    assert any("base and l2 touch in" in warning for warning in scene.warnings) is warned
