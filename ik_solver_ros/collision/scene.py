@@ -109,6 +109,11 @@ class Scene:
         """By name; each has its `shape`, its `pose` and the `link` that carries it, if any."""
         return MappingProxyType(self._objects)
 
+    @property
+    def other_positions(self) -> Mapping[str, float]:
+        """Internal: where the independent joints off the chain are."""
+        return MappingProxyType(self._positions)
+
     def with_floor(self, height: float | None) -> "Scene":
         """With all solid below this height in the base frame; or, for None, with no floor."""
         floor = None if height is None else _coordinate(height, "the floor's height")

@@ -12,12 +12,11 @@ class SceneKeeper:
     """Belongs to the control loop; each method is quick enough for a tick."""
 
     def __init__(self, scene: Scene) -> None:
-        self.scene, chain = scene, scene.chain
-        self._positions = {name: chain.resting(name) for name in chain.other_joints}
+        self.scene = scene
 
     def take_objects(self, stocked: Scene) -> None:
         """Have the objects of another scene of the same robot."""
-        self.scene = stocked.with_floor(self.scene.floor).with_joints(self._positions)
+        self.scene = stocked.with_floor(self.scene.floor).with_joints(self.scene.other_positions)
 
     def set_floor(self, height: float | None) -> None:
         """In the base frame; None for no floor."""
@@ -26,18 +25,13 @@ class SceneKeeper:
 
     def follow(self, positions: Mapping[str, float]) -> None:
         """Move the joints off the chain to those of these positions that are theirs."""
-        if moved := self._moved(positions):
-            self.scene = self.scene.with_joints(moved)
-            self._positions |= moved
+        self.scene = self.at(positions)
 
     def at(self, positions: Mapping[str, float]) -> Scene:
         """The scene as `follow` would leave it."""
-        moved = self._moved(positions)
-        return self.scene.with_joints(moved) if moved else self.scene
-
-    def _moved(self, positions: Mapping[str, float]) -> dict[str, float]:
-        return {
+        moved = {
             name: positions[name]
-            for name, known in self._positions.items()
+            for name, known in self.scene.other_positions.items()
             if abs(positions.get(name, known) - known) > _NOISE
         }
+        return self.scene.with_joints(moved) if moved else self.scene

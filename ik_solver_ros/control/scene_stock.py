@@ -54,9 +54,8 @@ class SceneStock:
         }
 
     def _moves(self, link: str) -> bool:
-        robot = self._chain.robot
-        robot.check_link(link)
-        return any(joint.kind != "fixed" for joint, _ in robot.route(self._chain.base, link))
+        route = self._chain.robot.route(self._chain.base, link)
+        return any(joint.kind != "fixed" for joint, _ in route)
 
     def _shape(self, shape: Shape | MeshFile) -> Shape:
         if isinstance(shape, Shape):

@@ -79,3 +79,11 @@ ctypedef Frame* FramePtr
 ctypedef Lanes SixLanes[6]
 ctypedef Lanes SixBySixLanes[36]
 ctypedef double Six[6]
+
+# Of two plain arrays. It is here so that every module inlines it.
+cdef inline double inner(double* a, double* b, int size) noexcept nogil:
+    cdef double total = 0.0
+    cdef int i
+    for i in range(size):
+        total += a[i] * b[i]
+    return total

@@ -4,7 +4,7 @@ LAPACK would tie the build to SciPy's headers, and at this size it is no faster.
 """
 
 import cython
-from cython.cimports.ik_solver_ros.kernel.algebra import lane
+from cython.cimports.ik_solver_ros.kernel.algebra import inner, lane
 from cython.cimports.ik_solver_ros.kernel.structs import ArmPtr, SvdPtr
 from cython.cimports.libc.math import copysign, sqrt
 
@@ -21,7 +21,7 @@ def decompose(arm: ArmPtr, dof: cython.int, index: cython.int, svd: SvdPtr) -> c
     for row in range(6):
         for k in range(6):
             svd.left[6 * row + k] = 1.0 if k == row else 0.0
-        svd.values[row] = _dot(svd.right + row * dof, svd.right + row * dof, dof)
+        svd.values[row] = inner(svd.right + row * dof, svd.right + row * dof, dof)
         total += svd.values[row]
 
     # Rotate pairs of rows until all are orthogonal; their lengths are then the singular values.
@@ -35,22 +35,11 @@ def decompose(arm: ArmPtr, dof: cython.int, index: cython.int, svd: SvdPtr) -> c
 
     for row in range(6):
         vector: cython.p_double = svd.right + row * dof
-        svd.values[row] = sqrt(_dot(vector, vector, dof))
+        svd.values[row] = sqrt(inner(vector, vector, dof))
         inverse: cython.double = 1.0 / svd.values[row] if svd.values[row] > 1e-150 else 0.0
         for i in range(dof):
             vector[i] *= inverse
     _sort(svd, dof)
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _dot(a: cython.p_double, b: cython.p_double, size: cython.int) -> cython.double:
-    total: cython.double = 0.0
-    for i in range(size):
-        total += a[i] * b[i]
-    return total
 
 
 @cython.cfunc
@@ -81,7 +70,7 @@ def _make_orthogonal(
     b_squared: cython.double = svd.values[second]
     if a_squared <= noise or b_squared <= noise:
         return False
-    overlap: cython.double = _dot(a, b, dof)
+    overlap: cython.double = inner(a, b, dof)
     if not overlap * overlap > 1e-24 * a_squared * b_squared:
         return False
     gap: cython.double = 0.5 * (b_squared - a_squared)
@@ -89,8 +78,8 @@ def _make_orthogonal(
     cosine: cython.double = 1.0 / sqrt(1.0 + tangent * tangent)
     _rotate(a, b, dof, cosine, cosine * tangent)
     _rotate(svd.left + 6 * first, svd.left + 6 * second, 6, cosine, cosine * tangent)
-    svd.values[first] = _dot(a, a, dof)
-    svd.values[second] = _dot(b, b, dof)
+    svd.values[first] = inner(a, a, dof)
+    svd.values[second] = inner(b, b, dof)
     return True
 
 

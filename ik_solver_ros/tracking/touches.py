@@ -3,7 +3,7 @@
 from typing import Any
 
 import cython
-from cython.cimports.ik_solver_ros.kernel.algebra import Frame, FramePtr, Vec
+from cython.cimports.ik_solver_ros.kernel.algebra import Frame, FramePtr, Vec, inner
 from cython.cimports.ik_solver_ros.kernel.contacts import place_bodies
 from cython.cimports.ik_solver_ros.kernel.convex import separation
 from cython.cimports.ik_solver_ros.kernel.geometry import (
@@ -102,12 +102,12 @@ class Touches:
         _add_limits(self.model, q, rows)
         for row in range(rows.count):
             _respond(svd, damping, dof, rows.normals + row * dof, rows.responses + row * dof)
-            yields[row] = _dot(rows.normals + row * dof, rows.responses + row * dof, dof) + GIVE
+            yields[row] = inner(rows.normals + row * dof, rows.responses + row * dof, dof) + GIVE
             pushes[row] = 0.0
         for _ in range(ROUNDS):
             worst: cython.double = 0.0
             for row in range(rows.count):
-                short: cython.double = rows.least[row] - _dot(rows.normals + row * dof, step, dof)
+                short: cython.double = rows.least[row] - inner(rows.normals + row * dof, step, dof)
                 push: cython.double = max((short - GIVE * pushes[row]) / yields[row], -pushes[row])
                 pushes[row] += push
                 worst = max(worst, abs(push) * yields[row])
@@ -237,7 +237,9 @@ def _respond(
         response[i] = normal[i]
     for k in range(0 if svd == cython.NULL else 6):
         squared: cython.double = svd.values[k] * svd.values[k]
-        held: cython.double = _dot(svd.right + k * dof, normal, dof) * squared / (squared + damping)
+        held: cython.double = (
+            inner(svd.right + k * dof, normal, dof) * squared / (squared + damping)
+        )
         for i in range(dof):
             response[i] -= held * svd.right[k * dof + i]
     for i in range(dof):
@@ -266,14 +268,3 @@ def _are_one(known: ContactPtr, new: ContactPtr) -> cython.bint:
         < SAME_POINT * SAME_POINT
     )
     return same
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _dot(a: cython.p_double, b: cython.p_double, size: cython.int) -> cython.double:
-    total: cython.double = 0.0
-    for i in range(size):
-        total += a[i] * b[i]
-    return total

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from moveit_msgs.msg import AttachedCollisionObject, CollisionObject
 from rclpy.serialization import deserialize_message
-from scipy.spatial.transform import Rotation
 
 from ik_solver_ros.collision.shapes import Box, Cylinder, Mesh, Shape, Sphere
 from ik_solver_ros.control.scene_edits import (
@@ -20,7 +19,7 @@ from ik_solver_ros.control.scene_edits import (
 )
 from ik_solver_ros.errors import IKError, InputError
 from ik_solver_ros.kernel.constants import Array
-from ik_solver_ros.poses import make_pose, unit_vector
+from ik_solver_ros.poses import frame_along, make_pose, unit_vector
 from ik_solver_ros.ros.transport.messages import read_points, read_pose
 
 # In metres: the side of the sheet that stands for a plane.
@@ -112,5 +111,4 @@ def _mesh(mesh: Any) -> Mesh:
 def _plane(plane: Any, pose: Array) -> Piece:
     normal = unit_vector(plane.coef[:3], "a plane's normal")
     sheet = make_pose(-normal * plane.coef[3] / np.linalg.norm(plane.coef[:3]))
-    sheet[:3, :3] = Rotation.align_vectors([normal], [(0.0, 0.0, 1.0)])[0].as_matrix()
-    return Box(_ENDLESS, _ENDLESS, 0.0), pose @ sheet
+    return Box(_ENDLESS, _ENDLESS, 0.0), pose @ sheet @ frame_along(normal)
