@@ -25,8 +25,11 @@ endforeach()
 rosidl_generate_interfaces(${PROJECT_NAME}
   msg/ArmStatus.msg
   msg/Singularity.msg
+  msg/TipOutcome.msg
+  msg/TipTarget.msg
   srv/SolveFK.srv
   srv/SolveIK.srv
+  srv/SolveTips.srv
   DEPENDENCIES geometry_msgs sensor_msgs std_msgs
 )
 

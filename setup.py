@@ -33,6 +33,7 @@ PLOT = ["matplotlib"]
 VIEW = ["viser>=1.1.1", "trimesh", "pycollada"]
 COLCON = ["colcon-core", "colcon-ros", "colcon-python-setup-py", "colcon-bash"]
 PEERS = ["roboticstoolbox-python", "cartan-bindings", "optik-py", "pytracik", "eaik"]
+PEERS += ["roboplan", 'ssik; python_version >= "3.11"']
 
 
 class BuildKernelAndInterfaces(build_ext):

@@ -2,10 +2,8 @@
 
 import argparse
 import gc
-import sysconfig
 import time
 from collections.abc import Callable, Iterable, Sequence
-from pathlib import Path
 
 import numpy as np
 import pinocchio
@@ -15,11 +13,10 @@ from benchmarks.peers import OURS, Contender
 from benchmarks.solve import load_contenders
 from ik_solver_ros import Box, Scene, Solver, TrackingStatus, make_pose
 from ik_solver_ros.kernel.constants import Array
-from support.coal_judge import ROBOT_DATA, SEVEN_ARMS, CoalJudge, free_poses, furnished, real_arm
+from support.coal_judge import SEVEN_ARMS, CoalJudge, free_poses, furnished, real_arm
 from support.obstacle_course import trips
 from support.samples import draw
 
-_FOLDER = ROBOT_DATA or str(Path(sysconfig.get_path("purelib"), "cmeel.prefix/share"))
 _PEERS = ("TRAC-IK", "Toolbox", "cartan")
 # A peer gives up after so many seeds. The libraries take turns at so many targets.
 _SEEDS, _TURN = 300, 100
@@ -44,7 +41,7 @@ def _with_coal(peer: Contender, seed: Array, seeds: Array, judge: CoalJudge) -> 
 
 def _solving(name: str, count: int) -> dict[str, tuple[float, float]]:
     """For each library: mean microseconds a target, and percent solved without contact."""
-    chain = real_arm(name, _FOLDER)
+    chain = real_arm(name, common.ROBOT_FOLDER)
     scene = furnished(Scene(chain, margin=0.0), SEVEN_ARMS[name].has_floor)
     judge, urdf = CoalJudge(scene, own_pairs=True), common.chain_urdf(chain) or ""
     seed, seeds = (
@@ -70,7 +67,7 @@ def _solving(name: str, count: int) -> dict[str, tuple[float, float]]:
 
 
 def _moving(name: str, count: int) -> list[str]:
-    chain, began = real_arm(name, _FOLDER), time.perf_counter()
+    chain, began = real_arm(name, common.ROBOT_FOLDER), time.perf_counter()
     scene = furnished(Scene(chain), SEVEN_ARMS[name].has_floor)
     scene.collides(chain.layout.middle)
     built, made = time.perf_counter() - began, list(trips(scene, count))
@@ -91,7 +88,7 @@ def _moving(name: str, count: int) -> list[str]:
 
 def _crowded(count: int) -> list[str]:
     """Boxes of 3 cm, strewn over a Panda's cell but for the space round its base."""
-    chain, random = real_arm("panda", _FOLDER), np.random.default_rng(0)
+    chain, random = real_arm("panda", common.ROBOT_FOLDER), np.random.default_rng(0)
     scene, began = Scene(chain).with_floor(0.0), time.perf_counter()
     places = random.uniform((-1.5, -1.5, 0.0), (1.5, 1.5, 1.5), (2 * count, 3))
     for number, place in enumerate(places[np.hypot(*places.T[:2]) > 0.3][:count]):

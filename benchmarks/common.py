@@ -2,6 +2,7 @@
 
 import argparse
 import platform
+import sysconfig
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, tostring
@@ -12,8 +13,12 @@ import pinocchio
 from ik_solver_ros import Chain
 from ik_solver_ros.kernel.constants import Array
 from ik_solver_ros.solver.batch import usable_cores
+from support.coal_judge import ROBOT_DATA
 from support.oracle import Oracle, errors
 from support.samples import read_manifest
+
+# Of example-robot-data.
+ROBOT_FOLDER = ROBOT_DATA or str(Path(sysconfig.get_path("purelib"), "cmeel.prefix/share"))
 
 
 def make_parser(summary: str | None, robots: Sequence[str]) -> argparse.ArgumentParser:

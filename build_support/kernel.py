@@ -15,6 +15,7 @@ PACKAGE = "ik_solver_ros"
 HOT_MODULES = (
     *("kinematics", "residual", "steps", "restarts", "search", "descent", "svd"),
     *("convex", "proximity", "contacts", "sidestep", "sweeps"),
+    *("stack", "tip_search", "tip_descent"),
 )
 # The first flag overrides the -fwrapv that CPython passes on, which hinders loop unrolling.
 FLAGS = ["-fno-wrapv", "-O3", "-g0", "-std=c++17", "-fno-math-errno", "-Wno-psabi"]

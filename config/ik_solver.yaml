@@ -16,6 +16,8 @@
     base_link: ""
     # Where it ends. Empty: the only moving end, or the obvious tool frame.
     tip_link: ""
+    # Several tips, in place of tip_link.
+    # tip_links: [left_hand, right_hand]
     # Also keep within the safety_controller limits.
     soft_limits: false
     # A joint_limits.yaml, to narrow the limits.
@@ -88,6 +90,10 @@
     null_space: none
     # For the aim 'rest', base to tip. Empty: mid-range.
     # rest_posture: [0.0, -0.8, 0.0, -2.4, 0.0, 1.6, 0.8]
+    # The joints that joint_weights are for. Empty: all, in their order.
+    # weighted_joints: [rail]
+    # A heavier joint moves less, in answers and in motion. Empty: all 1.
+    # joint_weights: [20.0]
 
     # --- Live: moving.
     # The tool that targets are for, in the tip frame: x, y, z, alone or with roll, pitch, yaw or a

@@ -2,6 +2,7 @@
 
 import math
 import reprlib
+import shlex
 from collections.abc import Sequence
 from enum import Enum
 from numbers import Real
@@ -90,3 +91,8 @@ def as_xacro_args(assignments: Sequence[str]) -> dict[str, str]:
         if ":=" not in assignment:
             raise InputError(f"a xacro argument must look like name:=value, not {assignment!r}")
     return {name: value for name, _, value in (each.partition(":=") for each in assignments)}
+
+
+def as_names(text: str) -> list[str]:
+    """The names in a launch argument: with spaces between them, or as a list in YAML."""
+    return shlex.split(text.strip().strip("[]").replace(",", " "))

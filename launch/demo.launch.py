@@ -19,9 +19,13 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from ik_solver_ros import Chain
-from ik_solver_ros.checks import as_xacro_args
+from ik_solver_ros.checks import as_names, as_xacro_args
 from ik_solver_ros.collision.showcase import demo_settings
+from ik_solver_ros.model.limits import Narrowing
+from ik_solver_ros.model.linkage import Linkage
+from ik_solver_ros.model.robot import Robot
+from ik_solver_ros.model.source import load
+from ik_solver_ros.model.tree import chain_or_tree
 
 ARGUMENTS = {
     "urdf": ("ur5e", "A URDF or xacro file, or a bundled robot."),
@@ -29,6 +33,7 @@ ARGUMENTS = {
     "package_paths": ("", "Folders in which to look first for packages, with colons between."),
     "base_link": ("", "Where the chain starts; by default the root."),
     "tip_link": ("", "Where the chain ends; by default the only end or the obvious tool frame."),
+    "tip_links": ("", "Several tips, with spaces between them, in place of tip_link."),
     "avoid_collisions": ("", "By default true, if the robot's <collision> shapes can be read."),
     "floor_height": ("", "In the base frame; by default zero, or just below an arm that is lower."),
     "params_file": ("", "A YAML file of further parameters."),
@@ -40,13 +45,10 @@ ARGUMENTS = {
 def start(context: LaunchContext) -> list[Action]:
     """Load the robot first, so that a bad file or link stops the launch with its reason."""
     given = context.launch_configurations
-    chain = Chain.from_urdf(
-        given["urdf"],
-        given["base_link"],
-        given["tip_link"],
-        xacro_args=as_xacro_args(shlex.split(given["xacro_args"])),
-        package_paths=[folder for folder in given["package_paths"].split(":") if folder],
-    )
+    folders = [folder for folder in given["package_paths"].split(":") if folder]
+    robot = Robot(load(given["urdf"], as_xacro_args(shlex.split(given["xacro_args"])), folders))
+    tips = as_names(given["tip_links"])
+    chain = chain_or_tree(robot, given["base_link"], given["tip_link"], tips, Narrowing())
     # RViz finds only the packages of a sourced workspace.
     description = chain.robot.packages.with_files_found(chain.robot.xml)
     share = Path(get_package_share_directory("ik_solver_ros"))
@@ -75,7 +77,7 @@ def start(context: LaunchContext) -> list[Action]:
     return [*([LogInfo(msg=remark)] if remark else []), GroupAction([solver]), publisher, rviz]
 
 
-def collision_arguments(chain: Chain, given: dict[str, str]) -> tuple[dict[str, str], str]:
+def collision_arguments(chain: Linkage, given: dict[str, str]) -> tuple[dict[str, str], str]:
     """The demo's scene, where neither an argument nor the file says otherwise; and any remark."""
     file = Path(given["params_file"])
     stored = file.read_text(errors="replace") if file.is_file() else ""

@@ -12,6 +12,8 @@ from launch.substitutions import TextSubstitution
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
+from ik_solver_ros.checks import as_names
+
 TEXT_PARAMETERS = {
     "urdf": "A URDF or xacro file, or a bundled robot. With none, the node waits for the topic.",
     "robot_description": "The URDF as XML text, in place of urdf.",
@@ -20,6 +22,7 @@ TEXT_PARAMETERS = {
     "output": "joint_state, joint_trajectory, position_array, simulated or none.",
 }
 OTHER_ARGUMENTS = {
+    "tip_links": "Several tips, with spaces between them, in place of tip_link.",
     "xacro_args": "For a xacro file: name:=value, with spaces between several.",
     "package_paths": "Folders in which to look first for packages, with colons between several.",
     "avoid_collisions": "true to keep clear of the robot itself, the floor and obstacles.",
@@ -48,6 +51,8 @@ def start(context: LaunchContext) -> list[Node]:
         overrides["floor_height"] = ParameterValue(height(given["floor_height"]), value_type=float)
     if xacro_args := shlex.split(given.get("xacro_args", "")):
         overrides["xacro_args"] = texts(xacro_args)
+    if tips := as_names(given.get("tip_links", "")):
+        overrides["tip_links"] = texts(tips)
     if folders := [folder for folder in given.get("package_paths", "").split(":") if folder]:
         overrides["package_paths"] = texts(folders)
     remappings = []

@@ -23,6 +23,7 @@ float64 orientation_error
 string[] joints_at_limit
 Singularity singularity
 
-# The node's parameters of the same names, for clients that attach to it.
+# The node's parameters of the same names, for clients that attach to it. The status of a whole tree
+# has its tips here, as [left, right].
 string tip_link
 string output

@@ -19,7 +19,7 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/python.md", "docs/robots.md", "docs/collisions.md"]
+    "page", ["README.md", "docs/python.md", "docs/robots.md", "docs/collisions.md", "docs/trees.md"]
 )
 def test_python_examples_print_what_their_comments_say(page, capsys, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)

@@ -83,6 +83,9 @@ def _make_parsers() -> tuple[_Parser, dict[str, _Parser]]:
 
     view = command("view", "view:view", "Drag a simulated arm in the browser (needs viser).")
     _add_robot(view, default="ur5e")
+    view.add_argument(
+        "--tip-links", nargs="+", default=[], metavar="LINK", help="several tips, in place of --tip"
+    )
     _add_tool(view, spins=True)
     _add_scene(view, "default: on, with a floor, if the robot's shapes can be read")
     view.add_argument(

@@ -13,8 +13,9 @@ from ik_solver_ros.errors import InputError
 from ik_solver_ros.kernel.constants import Array
 from ik_solver_ros.model import slips, source
 from ik_solver_ros.model.chain import Chain
-from ik_solver_ros.model.limits import read_narrowing
+from ik_solver_ros.model.limits import Narrowing, read_narrowing
 from ik_solver_ros.model.robot import Robot
+from ik_solver_ros.model.tree import Tree, chain_or_tree
 from ik_solver_ros.poses import make_pose, unit_vector
 from ik_solver_ros.solver.goals import Goal
 from ik_solver_ros.solver.tool import OFFSET_LENGTHS, TIP, Tool, read_offset
@@ -35,6 +36,19 @@ def load_chain(arguments: Namespace) -> Chain:
 
 def make_chain(arguments: Namespace, robot: Robot) -> Chain:
     """The chain that the arguments name in a robot."""
+    return Chain(robot, arguments.base, arguments.tip, _narrowing(arguments, robot))
+
+
+def load_chain_or_tree(arguments: Namespace) -> Chain | Tree:
+    """`load_chain` for a command that also takes several tips."""
+    robot = load_robot(arguments)
+    narrowing = _narrowing(arguments, robot)
+    chain = chain_or_tree(robot, arguments.base, arguments.tip, arguments.tip_links, narrowing)
+    remarks.on_chain(chain)
+    return chain
+
+
+def _narrowing(arguments: Namespace, robot: Robot) -> Narrowing:
     locked = {}
     for assignment in arguments.lock:
         name, _, text = assignment.rpartition("=")
@@ -45,10 +59,9 @@ def make_chain(arguments: Namespace, robot: Robot) -> Chain:
         turns = name in robot.joints and robot.joints[name].kind != "prismatic"
         if turns and getattr(arguments, "degrees", False):
             locked[name] = math.radians(locked[name])
-    narrowing = read_narrowing(
+    return read_narrowing(
         robot, arguments.soft_limits, arguments.joint_limits, locked, arguments.unlock_zero_limits
     )
-    return Chain(robot, arguments.base, arguments.tip, narrowing)
 
 
 def asks_for_scene(arguments: Namespace) -> bool:
@@ -60,7 +73,7 @@ def asks_for_scene(arguments: Namespace) -> bool:
     return detailed or bool(arguments.avoid_collisions)
 
 
-def load_scene(arguments: Namespace, chain: Chain) -> Scene | None:
+def load_scene(arguments: Namespace, chain: Chain | Tree) -> Scene | None:
     """The scene that the arguments ask for, if they do. What is not checked is printed."""
     if not asks_for_scene(arguments):
         return None

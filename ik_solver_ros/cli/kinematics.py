@@ -125,7 +125,7 @@ def solve(arguments: Namespace) -> int:
     given["scene"] = inputs.load_scene(arguments, chain)
     solver = Solver(chain, **{name: value for name, value in given.items() if value is not None})
     if not arguments.seed and not arguments.plain and not arguments.max_joint_step:
-        seed = first_seed(solver, goal)
+        seed = first_seed(chain, solver, goal)
     result = solver.solve(goal, seed, trace=arguments.trace)
     units = inputs.joint_units(chain, arguments.degrees)
     if arguments.direction or not result.success:

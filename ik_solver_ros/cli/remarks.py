@@ -10,6 +10,7 @@ from ik_solver_ros.kernel.constants import Array
 from ik_solver_ros.model import slips
 from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.model.frames import LinkFrames
+from ik_solver_ros.model.linkage import Linkage
 from ik_solver_ros.solver.tool import Z_AXIS, Tool
 
 
@@ -19,11 +20,12 @@ def say(kind: str, remarks: Iterable[str]) -> None:
         print(f"{kind}: {remark}", file=sys.stderr)
 
 
-def on_chain(chain: Chain) -> None:
+def on_chain(chain: Linkage) -> None:
     """What was odd in the robot, and which tip was taken where there was a choice."""
     say("warning", (warning for warning in chain.warnings if warning not in chain.hints))
     say("hint", chain.hints)
-    say("note", [chain.choice.reason] if chain.choice.reason in chain.notes else [])
+    reasons = (limb.choice.reason for limb in chain.chains.values())
+    say("note", (reason for reason in reasons if reason in chain.notes))
 
 
 def on_angles(option: str, angles: Sequence[float], degrees: bool) -> None:

@@ -15,6 +15,7 @@ from ik_solver_ros.model import slips, source
 from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.model.limits import Narrowing
 from ik_solver_ros.model.robot import Robot
+from ik_solver_ros.model.tree import Tree
 from ik_solver_ros.ros.availability import require_ros
 from ik_solver_ros.solver.solutions import Multiplicity
 from ik_solver_ros.solver.status import Status
@@ -44,13 +45,13 @@ def call(arguments: Namespace) -> int:
     with connect(arguments.node, as_positive(arguments.timeout, "--timeout")) as client:
         units: Array | float = 1.0
         if arguments.degrees or arguments.seed:
-            chain = chain_of(client)
+            chain = _chain_of(client)
             units = inputs.joint_units(chain, arguments.degrees)
             if arguments.seed:
                 seed = inputs.read_joints(chain, arguments.seed, arguments.degrees, "--seed")
                 request.seed.name, request.seed.position = chain.joint_names, seed.tolist()
         if arguments.direction:
-            remarks.on_axis(chain_of(client), tool, arguments)
+            remarks.on_axis(_chain_of(client), tool, arguments)
         response = client.solve(request)
 
     invalid = response.status == response.INVALID_REQUEST
@@ -91,13 +92,13 @@ def move(arguments: Namespace) -> int:
         tool = inputs.read_tool(arguments, own)
         pose, position_only = inputs.read_target(arguments, position, tool)
         if arguments.direction:
-            remarks.on_axis(chain_of(client), tool, arguments)
+            remarks.on_axis(_chain_of(client), tool, arguments)
         if not tool.means_the_same(own):
             _check_spin(own, client.name)
             response = client.solve(ik_request(pose, position_only, frame, tool))
             if not response.success:
                 return _stay(client, response, arguments.json)
-            pose = own.at(chain_of(client).forward(response.solution.position))
+            pose = own.at(_chain_of(client).forward(response.solution.position))
             position_only, frame = False, ""
         status = client.move(pose, position_only, frame, wait)
     status.message = _for_a_person(status.message)
@@ -150,8 +151,18 @@ def _for_a_person(message: str) -> str:
     return message.replace("set position_only: true", "leave out the orientation")
 
 
-def chain_of(client: "Client", package_paths: Sequence[str] = ()) -> Chain:
-    """The chain of the node that a client is connected to, with the URDF's limits."""
+def linkage_of(client: "Client", package_paths: Sequence[str] = ()) -> Chain | Tree:
+    """The chain or tree of the node that a client is connected to, with the URDF's limits."""
     robot = Robot(source.from_xml(client.description(), package_paths))
     client.wait_for(lambda: client.status, "status")
-    return Chain(robot, client.status.header.frame_id, client.status.tip_link, Narrowing())
+    base, tip = client.status.header.frame_id, client.status.tip_link
+    if tip in robot.links:
+        return Chain(robot, base, tip, Narrowing())
+    return Tree(robot, base, tip[1:-1].split(", "), Narrowing())
+
+
+def _chain_of(client: "Client") -> Chain:
+    chain = linkage_of(client)
+    if isinstance(chain, Tree):
+        raise InputError(f"{client.name} has tip_links, and this command is for a single tip")
+    return chain

@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from ik_solver_ros.cli import inputs, remarks
-from ik_solver_ros.cli.remote import chain_of
+from ik_solver_ros.cli.remote import linkage_of
 from ik_solver_ros.collision.showcase import demo_settings, floor_under
 from ik_solver_ros.errors import IKError, InputError
 from ik_solver_ros.model.chain import Chain
+from ik_solver_ros.model.tree import Tree
 from ik_solver_ros.ros.availability import require_ros
 from ik_solver_ros.ros.client.isolation import isolate, node_command, running, unwind_on_signals
 
@@ -38,12 +39,12 @@ def view(arguments: Namespace) -> int:
     with contextlib.suppress(KeyboardInterrupt), contextlib.ExitStack() as cleanup:
         chain = None
         if not arguments.attach:
-            chain = inputs.load_chain(arguments)
+            chain = inputs.load_chain_or_tree(arguments)
             parameters = _parameters(chain, arguments) | _scene_parameters(chain, arguments)
             print(f"Starting a simulated arm on localhost, with ROS_DOMAIN_ID={isolate()}.")
             cleanup.enter_context(running(node_command(parameters)))
         client = cleanup.enter_context(connect(arguments.attach or "ik_solver", 20.0))
-        chain = chain or chain_of(client, arguments.package_path)
+        chain = chain or linkage_of(client, arguments.package_path)
         client.wait_for(lambda: client.status, "status")
 
         drawn, skeletons = shapes.link_shapes(chain.robot, [Path(p) for p in arguments.mesh_path])
@@ -55,7 +56,7 @@ def view(arguments: Namespace) -> int:
     return 0
 
 
-def _scene_parameters(chain: Chain, arguments: Namespace) -> dict[str, Any]:
+def _scene_parameters(chain: Chain | Tree, arguments: Namespace) -> dict[str, Any]:
     if scene := inputs.load_scene(arguments, chain):
         srdf = arguments.srdf or ""
         return {
@@ -76,15 +77,16 @@ def _absolute(file: str) -> str:
     return os.path.abspath(os.path.expanduser(file))
 
 
-def _parameters(chain: Chain, arguments: Namespace) -> dict[str, object]:
+def _parameters(chain: Chain | Tree, arguments: Namespace) -> dict[str, object]:
     limits, tool = arguments.joint_limits, inputs.read_tool(arguments)
-    remarks.on_axis(chain, tool, arguments)
+    remarks.on_axis(chain.chains[chain.tips[0]], tool, arguments)
+    ends = {"tip_links": list(chain.tips)} if isinstance(chain, Tree) else {"tip_link": chain.tip}
     return {
         "urdf": str(chain.robot.path.resolve()) if chain.robot.path else arguments.robot,
         "xacro_args": arguments.xacro_arg,
         "package_paths": [str(folder) for folder in chain.robot.packages.paths],
         "base_link": chain.base,
-        "tip_link": chain.tip,
+        **ends,
         "soft_limits": arguments.soft_limits,
         "joint_limits_file": _absolute(limits) if limits else "",
         "locked_joints": list(chain.narrowing.locked),

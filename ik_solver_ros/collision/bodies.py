@@ -7,7 +7,7 @@ import numpy as np
 
 from ik_solver_ros.kernel.constants import Array
 from ik_solver_ros.kernel.values import BodyJoint
-from ik_solver_ros.model.chain import Chain
+from ik_solver_ros.model.linkage import Linkage
 from ik_solver_ros.model.urdf import Joint
 from ik_solver_ros.poses import frame_along, inverse, moved_along_z
 
@@ -30,7 +30,7 @@ class Skeleton:
         body_of: By link. Body 0 is all that the chain does not move.
     """
 
-    def __init__(self, chain: Chain) -> None:
+    def __init__(self, chain: Linkage) -> None:
         self._chain = chain
         self._drivers = {name: i for i, name in enumerate(chain.joint_names)}
         self._steps = list(_walk(chain))
@@ -69,7 +69,7 @@ class Skeleton:
         return self._drivers.get(mimic.leader) if mimic else None
 
 
-def _walk(chain: Chain) -> Iterator[_Step]:
+def _walk(chain: Linkage) -> Iterator[_Step]:
     robot, reached = chain.robot, [chain.base]
     seen = {chain.base}
     for link in reached:

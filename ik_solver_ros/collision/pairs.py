@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from ik_solver_ros.collision.parts import Part
 from ik_solver_ros.kernel.constants import Array
-from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.model.frames import LinkFrames
+from ik_solver_ros.model.linkage import Linkage
 from ik_solver_ros.poses import inverse
 
 # Metres. Shapes that are nearer than this touch.
@@ -36,7 +36,7 @@ class PairChoice:
 
     def __init__(
         self,
-        chain: Chain,
+        chain: Linkage,
         parts: Sequence[Part],
         body_of: Mapping[str, int],
         margin: float,
@@ -73,7 +73,7 @@ class PairChoice:
             if touching > _MOSTLY
         ]
 
-    def _are_neighbours(self, chain: Chain, a: str, b: str) -> bool:
+    def _are_neighbours(self, chain: Linkage, a: str, b: str) -> bool:
         """One hangs from the other, by one moving joint and through links that have no shape."""
         route = chain.robot.route(a, b)
         between = {link for joint, _ in route for link in (joint.parent, joint.child)} - {a, b}
@@ -109,7 +109,7 @@ class PairChoice:
         return touching, margin
 
 
-def _random_positions(chain: Chain) -> dict[str, Array]:
+def _random_positions(chain: Linkage) -> dict[str, Array]:
     """Within the URDF's limits: what a user narrows them to says nothing about the links."""
     random, positions = np.random.default_rng(0), {}
     own = dict(zip(chain.joint_names, zip(chain.lower, chain.upper, strict=True), strict=True))

@@ -19,7 +19,7 @@ from ik_solver_ros.errors import InputError, ModelError, unknown_name
 from ik_solver_ros.kernel.constants import MAX_BODIES, MAX_SHAPES, OBSTACLES, Array
 from ik_solver_ros.kernel.values import BodyJoint, Nearest
 from ik_solver_ros.kernel.world import Obstacles, Solid, Surroundings
-from ik_solver_ros.model.chain import Chain
+from ik_solver_ros.model.linkage import Linkage
 from ik_solver_ros.model.source import Source
 from ik_solver_ros.poses import as_pose, inverse, make_pose, moved_along_z
 
@@ -55,7 +55,7 @@ class Closest(NamedTuple):
 
 
 class Scene:
-    """What a chain must not touch: its own robot, a floor and objects.
+    """What a chain or a tree must not touch: its own robot, a floor and objects.
 
     A scene is constant, so threads may share it, and it can be pickled. Each `with_` method returns
     another, which shares the meshes' trees.
@@ -71,9 +71,9 @@ class Scene:
         floor: Its height in the base frame, or None.
     """
 
-    def __init__(self, chain: Chain, margin: float = 0.005, srdf: Source | None = None) -> None:
-        if not isinstance(chain, Chain):
-            raise InputError(f"a Scene needs a Chain, not {chain!r}")
+    def __init__(self, chain: Linkage, margin: float = 0.005, srdf: Source | None = None) -> None:
+        if not isinstance(chain, Linkage):
+            raise InputError(f"a Scene needs a Chain or a Tree, not {chain!r}")
         self.chain, self.margin = chain, checks.as_positive(margin, "margin", or_zero=True)
         if self.margin > MAX_MARGIN:
             raise InputError(f"margin is in metres, and at most {MAX_MARGIN:g}, not {margin:g}")
@@ -256,7 +256,7 @@ class Scene:
             raise InputError(f"a robot can carry at most {MAX_SHAPES // 2} objects")
         return scene
 
-    def check_chain(self, chain: Chain) -> None:
+    def check_chain(self, chain: Linkage) -> None:
         """Internal: raise unless the scene is for this chain's joints."""
         own = self.chain
         if (own.robot.xml, own.base, own.joint_names) != (
@@ -375,7 +375,7 @@ def _coordinate(value: object, name: str) -> float:
     return float(number)
 
 
-def as_scene(scene: object, chain: Chain) -> Scene | None:
+def as_scene(scene: object, chain: Linkage) -> Scene | None:
     """A solver's or a tracker's `scene` argument, checked."""
     if scene is None:
         return None

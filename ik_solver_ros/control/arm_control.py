@@ -1,6 +1,7 @@
 """Decide, tick by tick, whether to command the arm and where to."""
 
 import math
+from collections.abc import Collection
 from enum import IntEnum
 
 import numpy as np
@@ -15,7 +16,7 @@ from ik_solver_ros.errors import InputError, listed
 from ik_solver_ros.kernel.constants import Array
 from ik_solver_ros.solver.goals import Goal
 from ik_solver_ros.solver.tool import TIP, Tool
-from ik_solver_ros.tracking.state import TrackerState, TrackingStatus
+from ik_solver_ros.tracking.state import TipState, TrackerState, TrackingStatus
 from ik_solver_ros.tracking.tracker import Tracker
 
 # A target that cannot be started on yet is kept this many seconds, and no longer.
@@ -68,13 +69,28 @@ class ArmControl:
         self._stop = _Stop.NONE
         self._from_rest = False
         self._awaited_readings = 0
+        self._retargeted: set[str] = set()
 
     @property
-    def target(self) -> Goal | None:
-        """Where the tool has been told to go, if anywhere."""
-        if isinstance(self.order, JointMove) and self.order.q is not None:
-            return self.tool.goal(self.tool.at(self._chain.forward(self.order.q)))
-        return self.order if isinstance(self.order, Goal) else None
+    def targets(self) -> dict[str, Goal]:
+        """By tip, where its tool has been told to go, if anywhere."""
+        order = self.order
+        if isinstance(order, JointMove) and order.q is not None:
+            poses = self._chain.tip_poses(order.q)
+            return {tip: self.tool.goal(self.tool.at(pose)) for tip, pose in poses.items()}
+        if isinstance(order, Goal):
+            return {self._chain.tips[0]: order}
+        return order if isinstance(order, dict) else {}
+
+    @property
+    def tips(self) -> dict[str, TipState]:
+        """By tip, the last tick's result; TRACKING for one whose target has come since."""
+        return {
+            tip: state._replace(status=TrackingStatus.TRACKING)
+            if tip in self._retargeted
+            else state
+            for tip, state in self._tracker.tips.items()
+        }
 
     @property
     def has_orders(self) -> bool:
@@ -96,11 +112,16 @@ class ArmControl:
         """The last tick's positions of the chain and the side joints, by name."""
         return dict(zip(self._names, self.state.q.tolist(), strict=True)) | self.side.commands
 
-    def follow(self, goal: Goal, now: float) -> None:
-        """Replace the order by a target. Raises if the arm cannot take one now."""
+    def follow(self, goal: Goal, now: float, tip: str | None = None) -> None:
+        """Replace the order by a target. Raises if the arm cannot take one now.
+
+        With a tree's `tip`, the other tips keep their targets.
+        """
         self._accept(now)
-        same = isinstance(self.order, Goal) and np.array_equal(goal.frame, self.order.frame)
-        self._replace_order(goal, same)
+        kept = {} if isinstance(self.order, JointMove) else self.targets
+        name = tip or self._chain.tips[0]
+        same = name in kept and np.array_equal(goal.frame, kept[name].frame)
+        self._replace_order(goal if tip is None else kept | {tip: goal}, [] if same else [name])
 
     def use_tool(self, tool: Tool) -> None:
         """A target that was meant for another tool is dropped, so this never moves the arm."""
@@ -124,7 +145,7 @@ class ArmControl:
             if self.commanding:
                 others = self.order.q if isinstance(self.order, JointMove) else None
                 move.complete(self._chain, self.state.q if others is None else others)
-            self._replace_order(move, False)
+            self._replace_order(move, self._chain.tips)
 
     def set_enabled(self, enabled: bool) -> None:
         """Disabling brakes and forgets the target; enabling waits for a new one."""
@@ -209,13 +230,14 @@ class ArmControl:
             self._fall_silent()
             return None
         back = self.following.ways_back() if self._stop is _Stop.RETURNING else {}
-        self.state = self._step(back)
+        self.state, self._retargeted = self._step(back), set()
         self.side.step(back)
         return self.state
 
-    def _replace_order(self, order: Order, same: bool) -> None:
+    def _replace_order(self, order: Order, changed: Collection[str]) -> None:
         self.order = order
-        if not same:  # Until the next tick, REACHED would be about the target before.
+        self._retargeted.update(changed)
+        if changed:  # Until the next tick, REACHED would be about the target before.
             self.state = self.state._replace(status=TrackingStatus.TRACKING)
 
     def _accept(self, now: float) -> None:
@@ -293,7 +315,7 @@ class ArmControl:
         if back:
             pairs = zip(self._names, self.state.q.tolist(), strict=True)
             return self._tracker.step_joints([back.get(*pair) for pair in pairs])
-        return self._tracker.step(order if isinstance(order, Goal) else None)
+        return self._tracker.step(order if isinstance(order, Goal | dict) else None)
 
     def _take_over(self) -> TrackerState:
         """The first command is where the arm already is."""
@@ -310,6 +332,6 @@ class ArmControl:
         q = self._memory.configuration(positions)
         self._tracker.reset(q)
         self.side.reset(positions)
-        self._from_rest = False
+        self._from_rest, self._retargeted = False, set(self.targets)
         self.state = TrackerState(q, np.zeros_like(q), TrackingStatus.TRACKING)
         return self.state

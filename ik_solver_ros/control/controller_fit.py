@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ik_solver_ros.errors import InputError, listed, unknown_name
-from ik_solver_ros.model.chain import Chain
+from ik_solver_ros.model.linkage import Linkage
 
 # What is read from a controller's node, where it has them.
 PARAMETERS = (
@@ -32,7 +32,7 @@ class Output:
     single_point: bool
 
 
-def own_joints(chain: Chain, output: Output) -> list[str]:
+def own_joints(chain: Linkage, output: Output) -> list[str]:
     """The joints of a command, in order, until a controller says otherwise."""
     names = list(output.command_joints)
     if not names:
@@ -48,13 +48,13 @@ def own_joints(chain: Chain, output: Output) -> list[str]:
     return names
 
 
-def side_joints(chain: Chain, names: Sequence[str]) -> list[str]:
+def side_joints(chain: Linkage, names: Sequence[str]) -> list[str]:
     """The independent joints off the chain that a command of these joints depends on."""
     leaders = dict.fromkeys(chain.robot.couplings[name].leader for name in names)
     return [name for name in leaders if name not in chain.joint_names]
 
 
-def fit(chain: Chain, output: Output, controllers: Controllers) -> list[str]:
+def fit(chain: Linkage, output: Output, controllers: Controllers) -> list[str]:
     """The joints of a command that all these controllers take. Raises if there are none."""
     names, decided_by = own_joints(chain, output), "command_joints" if output.command_joints else ""
     for controller, parameters in controllers.items():
@@ -86,7 +86,7 @@ def fit(chain: Chain, output: Output, controllers: Controllers) -> list[str]:
 
 
 def advice(
-    chain: Chain, output: Output, controller: str, parameters: Mapping[str, Any]
+    chain: Linkage, output: Output, controller: str, parameters: Mapping[str, Any]
 ) -> list[str]:
     """What is odd about a controller that the command does fit."""
     notes = []
@@ -105,7 +105,7 @@ def advice(
     return [f"{controller} {note}" for note in notes]
 
 
-def _joints_of(chain: Chain, output: Output, parameters: Mapping[str, Any]) -> list[str]:
+def _joints_of(chain: Linkage, output: Output, parameters: Mapping[str, Any]) -> list[str]:
     joints = parameters.get("joints")
     if not isinstance(joints, list) or not all(isinstance(name, str) for name in joints):
         return []
@@ -119,6 +119,6 @@ def _is_not_position(interface: object) -> bool:
     return interface in ("velocity", "acceleration", "effort", "current", "torque", "force")
 
 
-def _movable(chain: Chain) -> list[str]:
+def _movable(chain: Linkage) -> list[str]:
     pairs = zip(chain.joint_names, chain.lower < chain.upper, strict=True)
     return [name for name, moves in pairs if moves]

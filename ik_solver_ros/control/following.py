@@ -1,12 +1,12 @@
 """Keep the command near an arm that is not following it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 
 from ik_solver_ros.control.joint_memory import JointMemory
 from ik_solver_ros.control.joint_watch import JointWatch, Leeway, WayBack
 from ik_solver_ros.control.settings import ControlSettings
-from ik_solver_ros.model.chain import Chain
+from ik_solver_ros.model.linkage import Linkage
 
 # Seconds that a joint may take to answer: a hobby servo's dead time, its bus and a slow publisher.
 _PATIENCE = 0.4
@@ -37,7 +37,7 @@ class Following:
     """
 
     def __init__(
-        self, chain: Chain, memory: JointMemory, period: float, settings: ControlSettings
+        self, chain: Linkage, memory: JointMemory, period: float, settings: ControlSettings
     ) -> None:
         self._robot, self._grippers = chain.robot, chain.hand_joints
         self._memory, self._period, self._settings = memory, period, settings
@@ -143,12 +143,13 @@ class Following:
         """Whether the arm has come to rest under its commands, so that the node may go silent."""
         return all(watch.rest.has_settled for watch in self._guarded.values())
 
-    def trailing(self) -> tuple[str, float]:
+    def trailing(self, among: Container[str] | None = None) -> tuple[str, float]:
         """The joint furthest from its command, and how far. A gripper that rests has arrived."""
         gaps = {
             name: abs(watch.gap)
             for name, watch in self._watches.items()
-            if name in self._guarded or not watch.rest.is_still
+            if (name in self._guarded or not watch.rest.is_still)
+            and (among is None or name in among)
         }
         return max(gaps.items(), key=lambda entry: entry[1], default=("", 0.0))
 

@@ -7,13 +7,13 @@ import numpy as np
 from ik_solver_ros.control.joint_history import JointHistory
 from ik_solver_ros.errors import InputError, unknown_name
 from ik_solver_ros.kernel.constants import MAX_JOINT_VALUE, Array
-from ik_solver_ros.model.chain import Chain
+from ik_solver_ros.model.linkage import Linkage
 
 
 class JointMemory:
     """The latest position of each joint. Age is counted in control ticks, which no clock upsets."""
 
-    def __init__(self, chain: Chain) -> None:
+    def __init__(self, chain: Linkage) -> None:
         self._chain, self._names = chain, chain.joint_names
         self._couplings = chain.robot.couplings
         self._home = chain.home.tolist()

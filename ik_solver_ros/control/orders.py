@@ -8,7 +8,7 @@ import numpy as np
 from ik_solver_ros.control.joint_memory import usable_position
 from ik_solver_ros.errors import InputError, listed, unknown_name
 from ik_solver_ros.kernel.constants import Array
-from ik_solver_ros.model.chain import Chain
+from ik_solver_ros.model.linkage import Linkage
 from ik_solver_ros.solver.goals import Goal
 
 
@@ -29,17 +29,18 @@ class JointMove:
     named: dict[str, float]
     q: Array | None = field(default=None, init=False)
 
-    def complete(self, chain: Chain, others: Array) -> None:
+    def complete(self, chain: Linkage, others: Array) -> None:
         """Set `q`, with the joints that were not named as in `others` (dof,)."""
         inside = np.clip(others, chain.lower, chain.upper).tolist()
         self.q = np.array(list(map(self.named.get, chain.joint_names, inside)))
 
 
-Order = Goal | Jog | JointMove
+# A goal for the tip of a chain, or goals by tip for a tree.
+Order = Goal | dict[str, Goal] | Jog | JointMove
 
 
 def check_joint_target(
-    chain: Chain, others: Sequence[str], named: dict[str, float]
+    chain: Linkage, others: Sequence[str], named: dict[str, float]
 ) -> dict[str, float]:
     """The joints to move, of the chain or among `others`. Raises for any that cannot be moved."""
     couplings, movable = chain.robot.couplings, [*chain.joint_names, *others]

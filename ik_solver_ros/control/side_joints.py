@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ik_solver_ros.model.chain import Chain
+from ik_solver_ros.model.linkage import Linkage
 from ik_solver_ros.tracking.state import TrackerState, TrackingStatus
 from ik_solver_ros.tracking.tracker import Tracker
 
@@ -21,7 +22,7 @@ class SideJoints:
         states: The last tick's, by joint name.
     """
 
-    def __init__(self, chain: Chain, period: float) -> None:
+    def __init__(self, chain: Linkage, period: float) -> None:
         self._chain, self._period = chain, period
         self._options: dict[str, Any] = {}
         self._trackers: dict[str, Tracker] = {}

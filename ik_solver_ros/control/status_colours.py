@@ -1,6 +1,6 @@
 """The colours by which RViz and the browser both show the arm's state."""
 
-from ik_solver_ros.control.status_report import REACHED_IN_POSITION
+from ik_solver_ros.control.blockage import REACHED_IN_POSITION
 from ik_solver_ros.model.singularity import SingularityLevel
 from ik_solver_ros.tracking.state import TrackingStatus
 

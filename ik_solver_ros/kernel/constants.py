@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 
 MAX_CHAIN_JOINTS = 256
+MAX_TIPS = 16
 MAX_BODIES = 300
 MAX_SHAPES = 2000
 OBSTACLES = -1

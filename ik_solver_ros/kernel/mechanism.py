@@ -52,7 +52,7 @@ from ik_solver_ros.kernel.values import Decomposition, Errors, Layout
 
 @cython.cclass
 class Mechanism:
-    """A chain in the kernel's form."""
+    """A chain in the kernel's form; or, with no links, only the joints of a tree."""
 
     def __init__(self, layout: Layout) -> None:
         model: ModelPtr = cython.cast(ModelPtr, PyMem_Malloc(cython.sizeof(Model)))
@@ -61,7 +61,7 @@ class Mechanism:
         self.model = model
         model.samples = cython.NULL
         model.dof, model.link_count = len(layout.lower), len(layout.links)
-        if not 0 < model.dof <= model.link_count <= MAX_JOINTS:
+        if not 0 < model.dof <= (model.link_count or model.dof) <= MAX_JOINTS:
             raise ValueError(f"the kernel takes 1 to {MAX_JOINTS} joints")
         model.length = layout.length
         model.base = frame_at(data_of(layout.base, 16))
@@ -72,6 +72,7 @@ class Mechanism:
             model.unit[i] = unit[i]
             model.lower[i], model.upper[i] = layout.lower[i], layout.upper[i]
             model.middle[i], model.agility[i] = layout.middle[i], layout.agility[i]
+            model.readiness[i] = 1.0 if layout.weights is None else layout.weights[i] ** -2
         drivers = [each.driver for each in layout.links]
         for i in range(model.link_count):
             source = layout.links[i]
@@ -87,6 +88,8 @@ class Mechanism:
         bare.end = model.tip
         bare.position_weight = bare.orientation_weight = 1.0
         self.bare = bare
+        if not model.link_count:
+            return
         groups: cython.int = SAMPLED_RESTARTS * SAMPLES_PER_RESTART // LANES
         size: cython.Py_ssize_t = groups * cython.sizeof(Sample)
         model.samples = cython.cast(SamplePtr, aligned_alloc(64, size))

@@ -12,7 +12,7 @@ from cython.cimports.ik_solver_ros.kernel.algebra import (
 )
 from cython.cimports.ik_solver_ros.kernel.arrays import data_of
 from cython.cimports.ik_solver_ros.kernel.descent import descend
-from cython.cimports.ik_solver_ros.kernel.mechanism import Objective
+from cython.cimports.ik_solver_ros.kernel.mechanism import Mechanism, Objective
 from cython.cimports.ik_solver_ros.kernel.residual import aim, evaluate, reached
 from cython.cimports.ik_solver_ros.kernel.structs import Arm, ArmPtr, ModelPtr, PerJoint, TaskPtr
 from cython.cimports.libc.math import INFINITY, M_PI, ceil, floor, isfinite
@@ -40,13 +40,13 @@ def refine_candidates(objective: Objective, target: Array, seed: Array, candidat
     return q[:count].copy()
 
 
-def nearest_turns(objective: Objective, seed: Array, q: Array) -> Array:
+def nearest_turns(mechanism: Mechanism, seed: Array, q: Array) -> Array:
     """A copy of `q` (dof,) with each joint on its turn nearest the seed, clamped to the limits."""
     result = q.copy()
-    values: cython.p_double = data_of(result, objective.model.dof)
-    wanted: cython.p_double = data_of(seed, objective.model.dof)
-    for i in range(objective.model.dof):
-        values[i] = _placed(objective.model, i, values[i], wanted[i])
+    values: cython.p_double = data_of(result, mechanism.model.dof)
+    wanted: cython.p_double = data_of(seed, mechanism.model.dof)
+    for i in range(mechanism.model.dof):
+        values[i] = placed(mechanism.model, i, values[i], wanted[i])
     return result
 
 
@@ -82,7 +82,7 @@ def refine(
         descend(model, task, arm, POLISH_ROUNDS, 0.5)
         for index in range(LANES):
             for i in range(dof):
-                set_lane(arm.q[i], index, _placed(model, i, lane(arm.q[i], index), seed[i]))
+                set_lane(arm.q[i], index, placed(model, i, lane(arm.q[i], index), seed[i]))
         evaluate(model, task, arm)
         for index in range(min(LANES, count - first)):
             if reached(task, arm, index):
@@ -92,13 +92,10 @@ def refine(
     return kept
 
 
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _placed(
+def placed(
     model: ModelPtr, joint: cython.int, value: cython.double, seed: cython.double
 ) -> cython.double:
+    """A joint's value on its turn nearest the seed, clamped to its limits."""
     lower: cython.double = model.lower[joint]
     upper: cython.double = model.upper[joint]
     if model.periodic[joint]:
@@ -110,8 +107,8 @@ def _placed(
             value += 2.0 * M_PI * ceil((lower - margin - value) / (2.0 * M_PI))
         elif value > upper + margin:
             value -= 2.0 * M_PI * ceil((value - upper - margin) / (2.0 * M_PI))
-    placed: cython.double = clamp(value, lower, upper)
-    return placed
+    inside: cython.double = clamp(value, lower, upper)
+    return inside
 
 
 @cython.cfunc

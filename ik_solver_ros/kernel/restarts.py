@@ -79,6 +79,13 @@ def nearest_sample(
     model: ModelPtr, task: TaskPtr, target: FramePtr, restart: cython.int
 ) -> cython.long:
     """The number of the configuration, among this restart's own, that comes nearest the target."""
+    return nearest_among(model, task, target, restart * SAMPLES_PER_RESTART, SAMPLES_PER_RESTART)
+
+
+def nearest_among(
+    model: ModelPtr, task: TaskPtr, target: FramePtr, first: cython.int, count: cython.int
+) -> cython.long:
+    """The same among so many from the first. Both are multiples of the lanes."""
     # A whole pose fixes the tip's frame, so the tool can be taken off the target just once.
     wanted: Frame = target[0] * task.tool.inverse() if task.kind == POSE else target[0]
     goal: LaneFrame = spread_frame(wanted)
@@ -87,11 +94,11 @@ def nearest_sample(
     z_weight: cython.double = 0.0 if task.kind == POSITION else turn_weight
     x_weight: cython.double = 0.0 if task.kind == AXIS else z_weight
 
-    samples: SamplePtr = model.samples + restart * SAMPLES_PER_RESTART // LANES
+    samples: SamplePtr = model.samples + first // LANES
     least: Lanes = INFINITY
     best_group: Lanes = 0.0
     group_number: Lanes = 0.0
-    for group in range(SAMPLES_PER_RESTART // LANES):
+    for group in range(count // LANES):
         distance: Lanes
         if needs_tool:
             tool: LaneFrame = samples[group].tip * spread_frame(task.tool)
@@ -107,7 +114,7 @@ def nearest_sample(
         if lane(least, index) < lane(least, best):
             best = index
     number: cython.long = cython.cast(cython.long, lane(best_group, best)) * LANES + best
-    number += restart * SAMPLES_PER_RESTART
+    number += first
     return number
 
 

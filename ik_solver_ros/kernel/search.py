@@ -10,11 +10,8 @@ from cython.cimports.ik_solver_ros.kernel.algebra import (
     FramePtr,
     Lanes,
     clamp,
-    greater,
     lane,
-    lesser,
     monotonic_seconds,
-    rounded,
     set_lane,
 )
 from cython.cimports.ik_solver_ros.kernel.contacts import collides
@@ -31,6 +28,8 @@ from cython.cimports.ik_solver_ros.kernel.progress import (
 from cython.cimports.ik_solver_ros.kernel.residual import aim, aim_lane, evaluate, reached, report
 from cython.cimports.ik_solver_ros.kernel.restarts import (
     jiggle,
+    kept_in_bounds,
+    middle_of_turn,
     nearest_sample,
     scatter,
 )
@@ -59,7 +58,7 @@ from cython.cimports.ik_solver_ros.kernel.structs import (
 )
 from cython.cimports.ik_solver_ros.kernel.trace import record, record_step
 from cython.cimports.libc.limits import LONG_MAX
-from cython.cimports.libc.math import INFINITY, M_PI, isfinite
+from cython.cimports.libc.math import INFINITY, isfinite
 
 # Adaptive damping squared, as a share of the squared error.
 DAMPING_PER_COST = cython.declare(cython.double, 0.05)
@@ -196,18 +195,16 @@ def _restart(run: RunPtr, index: cython.int) -> cython.void:
     if slot.attempt == 0:
         # From now on a joint may wrap, within the one turn inside its bounds nearest the seed.
         for i in range(run.model.dof):
-            lower: cython.double = run.options.lower[i] + M_PI
-            upper: cython.double = run.options.upper[i] - M_PI
-            centre: cython.double = lane(run.centre[i], index)
-            centre = clamp(centre, lower, upper) if lower < upper else 0.5 * (lower + upper)
-            set_lane(run.centre[i], index, centre)
+            lower, upper = run.options.lower[i], run.options.upper[i]
+            set_lane(run.centre[i], index, middle_of_turn(lane(run.centre[i], index), lower, upper))
 
     number: cython.long = SAMPLED_RESTARTS * SAMPLES_PER_RESTART + slot.attempt
     if slot.attempt < SAMPLED_RESTARTS and not run.options.own_bounds:
         number = nearest_sample(run.model, run.task, run.jobs.targets + slot.job, slot.attempt)
     scatter(run.model, arm, index, number)
     for i in range(run.model.dof):
-        set_lane(arm.q[i], index, lane(_kept_in_bounds(run, i, arm.q[i]), index))
+        kept: Lanes = kept_in_bounds(run.model, arm, i, arm.q[i], run.centre[i])
+        set_lane(arm.q[i], index, lane(kept, index))
     slot.attempt += 1
 
 
@@ -292,7 +289,7 @@ def _is_progressing(run: RunPtr, index: cython.int, cost: cython.double) -> cyth
     patience: cython.int = 6 if cost < NEARLY_THERE else 2
     if (
         (local and slot.iterations - slot.attempt_began < PATIENT_ITERATIONS)
-        or not options.restarts
+        or options.patient
         or options.rule == GRADIENT
         or options.damping > 0.0
         or 0.0 < options.step_length < 1.0
@@ -348,17 +345,9 @@ def _take_step(run: RunPtr) -> cython.void:
         record_step(run)
     for i in range(dof):
         moved: Lanes = arm.q[i] + arm.step[i]
-        arm.q[i] = moved if options.plain else _kept_in_bounds(run, i, moved)
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _kept_in_bounds(run: RunPtr, joint: cython.int, value: Lanes) -> Lanes:
-    if run.model.periodic[joint]:
-        value = value - rounded((value - run.centre[joint]) * (0.5 / M_PI)) * (2.0 * M_PI)
-    return lesser(greater(value, run.arm.lower[joint]), run.arm.upper[joint])
+        if not options.plain:
+            moved = kept_in_bounds(run.model, arm, i, moved, run.centre[i])
+        arm.q[i] = moved
 
 
 @cython.cfunc

@@ -1,5 +1,5 @@
 from ik_solver_ros.kernel.mechanism cimport Objective
-from ik_solver_ros.kernel.structs cimport ModelPtr, Options, OutcomePtr, TaskPtr
+from ik_solver_ros.kernel.structs cimport ModelPtr, Options, OptionsPtr, OutcomePtr, TaskPtr
 from ik_solver_ros.kernel.world cimport Surroundings
 
 cdef class Searcher:
@@ -13,4 +13,7 @@ cdef class Searcher:
         self, object target, object seed, double* trace, OutcomePtr outcome, double* q
     ) noexcept
 
+cdef void fill_options(
+    OptionsPtr options, ModelPtr model, object bounds, object surroundings
+) except *
 cdef object answer_of(OutcomePtr outcome, int dof, double* q)

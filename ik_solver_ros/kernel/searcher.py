@@ -29,7 +29,9 @@ from cython.cimports.ik_solver_ros.kernel.structs import (
     Arm,
     ArmPtr,
     Jobs,
+    ModelPtr,
     Options,
+    OptionsPtr,
     Outcome,
     OutcomePtr,
     PerJoint,
@@ -44,7 +46,10 @@ from ik_solver_ros.kernel.values import Answer, Answers
 
 @cython.cclass
 class Searcher:
-    """An objective with a step rule and a budget. Constant once built, so threads may share it."""
+    """An objective with a step rule and a budget. Constant once built, so threads may share it.
+
+    Without restarts it waits for its one attempt, unless it is `hasty`.
+    """
 
     def __init__(
         self,
@@ -58,6 +63,7 @@ class Searcher:
         timeout: cython.double = INFINITY,
         bounds: "Array | None" = None,
         surroundings: "Surroundings | None" = None,
+        hasty: cython.bint = False,
     ) -> None:
         self.objective = objective
         self.model = objective.model
@@ -66,21 +72,10 @@ class Searcher:
         options.rule = cython.cast(StepRule, rule)
         options.step_length, options.damping, options.plain = step_length, damping, plain
         options.restarts = restarts and not plain
+        options.patient = not (options.restarts or hasty)
         options.max_iterations, options.timeout = max_iterations, timeout
-        self.surroundings = surroundings
-        options.world = cython.NULL
-        if surroundings is not None:
-            around: Surroundings = surroundings
-            options.world = cython.address(around.world)
-        options.own_bounds = bounds is not None
-        lower: cython.p_double = self.model.lower
-        upper: cython.p_double = self.model.upper
-        if bounds is not None:
-            lower = data_of(bounds, 2 * self.model.dof)
-            upper = lower + self.model.dof
-        for i in range(self.model.dof):
-            options.lower[i], options.upper[i] = lower[i], upper[i]
-        self.options = options
+        fill_options(cython.address(options), self.model, bounds, surroundings)
+        self.options, self.surroundings = options, surroundings
 
     def solve(self, target: Array, seed: Array, trace: "Array | None" = None) -> Answer:
         """Answer one (4, 4) target from a seed (dof,).
@@ -235,6 +230,27 @@ class Searcher:
                         q[i] = lane(arm.q[i], index)
         best.iterations = iterations
         return answer_of(cython.address(best), dof, q)
+
+
+def fill_options(
+    options: OptionsPtr,
+    model: ModelPtr,
+    bounds: "Array | None",
+    surroundings: "Surroundings | None",
+) -> cython.void:
+    """Set the bounds, from (2, dof) or else the limits, and the world, which must be kept alive."""
+    options.world = cython.NULL
+    if surroundings is not None:
+        around: Surroundings = surroundings
+        options.world = cython.address(around.world)
+    options.own_bounds = bounds is not None
+    lower: cython.p_double = model.lower
+    upper: cython.p_double = model.upper
+    if bounds is not None:
+        lower = data_of(bounds, 2 * model.dof)
+        upper = lower + model.dof
+    for i in range(model.dof):
+        options.lower[i], options.upper[i] = lower[i], upper[i]
 
 
 def answer_of(outcome: OutcomePtr, dof: cython.int, q: cython.p_double) -> Answer:

@@ -43,10 +43,10 @@ def weigh_evenly(model: ModelPtr, arm: ArmPtr) -> cython.void:
 
 
 def favour_agile_joints(model: ModelPtr, arm: ArmPtr) -> cython.void:
-    """Weigh evenly, except that a slow joint, such as a torso lift, moves less."""
+    """Weigh evenly, except that a slow joint, such as a torso lift, or a heavy one moves less."""
     weigh_evenly(model, arm)
     for i in range(model.dof):
-        arm.freedom[i] = arm.freedom[i] * model.agility[i]
+        arm.freedom[i] = arm.freedom[i] * (model.agility[i] * model.readiness[i])
 
 
 def hold_joints_on_limits(dof: cython.int, arm: ArmPtr) -> cython.void:

@@ -9,6 +9,8 @@ cdef enum:
     JACOBIAN_SIZE = 1536  # 6 * MAX_JOINTS
     SAMPLES_PER_RESTART = 256
     SAMPLED_RESTARTS = 8
+    MAX_TIPS = 16
+    MAX_STACKED = 96      # rows: 6 * MAX_TIPS
 
 # Both enums are mirrored in constants.py.
 cdef enum GoalKind:
@@ -41,6 +43,7 @@ cdef struct Link:
 cdef struct Sample:
     LaneFrame tip
 
+# That of a whole tree has no links.
 cdef struct Model:
     int dof
     int link_count
@@ -55,6 +58,7 @@ cdef struct Model:
     double middle[MAX_JOINTS]
     double unit[MAX_JOINTS]     # the move that counts as one radian; for a slide, `length`
     double agility[MAX_JOINTS]  # up to 1; a joint much slower than the others is used less
+    double readiness[MAX_JOINTS]  # one over the square of the weight that the user gave a joint
     Sample* samples
 
 # What counts as reaching a target, and how the rows of the error are weighted.
@@ -88,9 +92,10 @@ cdef struct Arm:
 
 # J = sum over k of values[k] * outer(left[k], right[k]), largest value first.
 cdef struct Svd:
-    double values[6]
-    double left[36]
-    double right[JACOBIAN_SIZE]    # vector k starts at k * dof
+    int rows
+    double values[MAX_STACKED]
+    double left[MAX_STACKED * MAX_STACKED]   # vector k starts at k * rows
+    double right[MAX_STACKED * MAX_JOINTS]   # vector k starts at k * dof
 
 cdef struct Options:
     StepRule rule
@@ -98,6 +103,7 @@ cdef struct Options:
     double damping         # lambda; negative: adaptive
     bint plain
     bint restarts
+    bint patient           # an attempt is waited for, as one that is the last must be
     bint own_bounds        # `lower` and `upper` differ from the model's
     long max_iterations
     double timeout

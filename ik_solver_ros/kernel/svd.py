@@ -1,4 +1,4 @@
-"""Singular value decomposition of a six-row Jacobian, by one-sided Jacobi rotations.
+"""Singular value decomposition of a Jacobian, by one-sided Jacobi rotations.
 
 LAPACK would tie the build to SciPy's headers, and at this size it is no faster.
 """
@@ -13,27 +13,33 @@ MAX_SWEEPS = cython.declare(cython.int, 30)
 
 def decompose(arm: ArmPtr, dof: cython.int, index: cython.int, svd: SvdPtr) -> cython.void:
     """Decompose one lane's Jacobian, with each column scaled by the root of its freedom."""
-    total: cython.double = 0.0
     for i in range(dof):
         scale: cython.double = sqrt(lane(arm.freedom[i], index))
         for row in range(6):
             svd.right[row * dof + i] = lane(arm.jacobian[6 * i + row], index) * scale
-    for row in range(6):
-        for k in range(6):
-            svd.left[6 * row + k] = 1.0 if k == row else 0.0
+    decompose_rows(svd, 6, dof)
+
+
+def decompose_rows(svd: SvdPtr, rows: cython.int, dof: cython.int) -> cython.void:
+    """Decompose the matrix whose rows are in `svd.right`."""
+    total: cython.double = 0.0
+    svd.rows = rows
+    for row in range(rows):
+        for k in range(rows):
+            svd.left[rows * row + k] = 1.0 if k == row else 0.0
         svd.values[row] = inner(svd.right + row * dof, svd.right + row * dof, dof)
         total += svd.values[row]
 
     # Rotate pairs of rows until all are orthogonal; their lengths are then the singular values.
     for _ in range(MAX_SWEEPS):
         rotated: cython.bint = False
-        for first in range(5):
-            for second in range(first + 1, 6):
+        for first in range(rows - 1):
+            for second in range(first + 1, rows):
                 rotated |= _make_orthogonal(svd, dof, first, second, 1e-30 * total)
         if not rotated:
             break
 
-    for row in range(6):
+    for row in range(rows):
         vector: cython.p_double = svd.right + row * dof
         svd.values[row] = sqrt(inner(vector, vector, dof))
         inverse: cython.double = 1.0 / svd.values[row] if svd.values[row] > 1e-150 else 0.0
@@ -77,7 +83,8 @@ def _make_orthogonal(
     tangent: cython.double = overlap / (gap + copysign(sqrt(gap * gap + overlap * overlap), gap))
     cosine: cython.double = 1.0 / sqrt(1.0 + tangent * tangent)
     _rotate(a, b, dof, cosine, cosine * tangent)
-    _rotate(svd.left + 6 * first, svd.left + 6 * second, 6, cosine, cosine * tangent)
+    rows: cython.int = svd.rows
+    _rotate(svd.left + rows * first, svd.left + rows * second, rows, cosine, cosine * tangent)
     svd.values[first] = inner(a, a, dof)
     svd.values[second] = inner(b, b, dof)
     return True
@@ -87,13 +94,14 @@ def _make_orthogonal(
 @cython.nogil
 @cython.exceptval(check=False)
 def _sort(svd: SvdPtr, dof: cython.int) -> cython.void:
-    for first in range(5):
+    rows: cython.int = svd.rows
+    for first in range(rows - 1):
         largest: cython.int = first
-        for k in range(first + 1, 6):
+        for k in range(first + 1, rows):
             if svd.values[k] > svd.values[largest]:
                 largest = k
         if largest != first:
             svd.values[first], svd.values[largest] = svd.values[largest], svd.values[first]
             # A quarter turn swaps two vectors; the sign that it flips cancels between the sides.
             _rotate(svd.right + first * dof, svd.right + largest * dof, dof, 0.0, 1.0)
-            _rotate(svd.left + 6 * first, svd.left + 6 * largest, 6, 0.0, 1.0)
+            _rotate(svd.left + rows * first, svd.left + rows * largest, rows, 0.0, 1.0)

@@ -23,7 +23,10 @@ class Link:
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """What `Mechanism` is built from. The arrays after `links` have one entry for each joint."""
+    """What `Mechanism` is built from. The arrays after `links` have one entry for each joint.
+
+    That of a whole tree has no links. `weights` is None where all joints weigh the same.
+    """
 
     base: Array
     tip: Array
@@ -35,6 +38,7 @@ class Layout:
     linear: list[bool]
     periodic: list[bool]
     length: float
+    weights: Array | None = None
 
     @property
     def unit(self) -> Array:
@@ -80,7 +84,7 @@ class Answers(NamedTuple):
 
 
 class Decomposition(NamedTuple):
-    """An SVD: `values` (6,), largest first, with `left` (6, 6) and `right` (6, dof) in rows."""
+    """An SVD: `values` (n,), largest first, with `left` (n, n) and `right` (n, dof) in rows."""
 
     values: Array
     left: Array

@@ -1,24 +1,22 @@
 """The joints between a base link and a tip link."""
 
-import os
 from collections.abc import Mapping
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ik_solver_ros.checks import as_joint_values
-from ik_solver_ros.errors import InputError, unknown_name
+from ik_solver_ros.errors import unknown_name
 from ik_solver_ros.kernel.constants import Array, GoalKind
-from ik_solver_ros.kernel.mechanism import Mechanism
 from ik_solver_ros.model import dh, slips
 from ik_solver_ros.model.axes import Axes
 from ik_solver_ros.model.home import Elbow, choose_home
 from ik_solver_ros.model.layout import lay_out, trace_route
 from ik_solver_ros.model.limits import JointLimits, Narrowing, read_narrowing
 from ik_solver_ros.model.limits_file import LimitsSource
+from ik_solver_ros.model.linkage import Linkage, constant
 from ik_solver_ros.model.packages import PackagePaths
 from ik_solver_ros.model.robot import Robot
 from ik_solver_ros.model.singularity import Gauge, Singularity
@@ -26,25 +24,11 @@ from ik_solver_ros.model.source import Source, load
 from ik_solver_ros.model.tips import Choice, Tips
 
 _GOAL_KINDS = {"pose": GoalKind.POSE, "position": GoalKind.POSITION, "axis": GoalKind.AXIS}
-_KEPT_GAUGES = 32
+KEPT_GAUGES = 32
 
 
-class Chain:
-    """A kinematic chain. Constant, so it can be shared between threads, and it can be pickled.
-
-    Attributes:
-        base, tip: Link names. Poses are of the tip, in the base frame.
-        joint_names: Independent joints, as first met from base to tip; a mimic stands for its
-            leader. Every configuration `q` is in this order, in radians and metres.
-        lower, upper: Position limits (dof,); infinite for a continuous joint.
-        velocity_limits: (dof,), always positive.
-        acceleration_limits, jerk_limits: (dof,); infinite unless a URDF 1.2 or `joint_limits` gave
-            them.
-        length: The arm's size in metres, by which distances are weighed against angles.
-        warnings: What was odd in the description and how it was read.
-        hints: Those of the warnings that only suspect wrong units.
-        notes: Which tip was taken, and what the options did to the limits.
-    """
+class Chain(Linkage):
+    """A kinematic chain from `base` to `tip`. See `Linkage` for its other attributes."""
 
     def __init__(
         self, robot: Robot, base: str | None, tip: str | None, narrowing: Narrowing
@@ -53,21 +37,13 @@ class Chain:
         self.base = base or robot.root
         tips = Tips(robot, self.base)
         self.choice = Choice(tip) if tip else tips.choose()
-        self.tip = self.choice.link
+        self.tip, self.tips = self.choice.link, (self.choice.link,)
         route = trace_route(robot, self.base, self.tip)
         if not route.joints:
             raise robot.error(f"no joint moves between {self.base!r} and {self.tip!r}")
         readings = [JointLimits(robot, leader, narrowing) for leader in route.leaders]
-        limits = [reading.limits for reading in readings]
-        self._names = tuple(route.leaders)
-        self.dof = len(self._names)
-        self.layout = lay_out(robot, route, limits)
-        self.mechanism = Mechanism(self.layout)
-        self.length = self.layout.length
-        self.lower, self.upper = _constant(self.layout.lower), _constant(self.layout.upper)
-        self.velocity_limits = _constant([limit.velocity for limit in limits])
-        self.acceleration_limits = _constant([limit.acceleration for limit in limits])
-        self.jerk_limits = _constant([limit.jerk for limit in limits])
+        limits = {name: each.limits for name, each in zip(route.leaders, readings, strict=True)}
+        super().__init__(limits, lay_out(robot, route, list(limits.values())))
         self._coupled = any(joint.mimic for joint in route.joints)
         self._gauges: dict[tuple[GoalKind, bytes | None], Gauge] = {}
 
@@ -146,18 +122,6 @@ class Chain:
         """
         return cls.from_urdf(dh.to_urdf(a, alpha, d, theta, prismatic, lower, upper, modified))
 
-    def to_urdf(self, path: str | os.PathLike[str] | None = None) -> str:
-        """The whole robot as URDF text, which is also saved if a file is named.
-
-        xacro is expanded. Options that narrow the limits are not part of it.
-        """
-        if path is not None:
-            try:
-                Path(path).expanduser().write_text(self.robot.xml, encoding="utf-8")
-            except (OSError, TypeError, ValueError) as error:
-                raise InputError(f"cannot write {path}: {error}") from None
-        return self.robot.xml
-
     def __reduce__(self) -> tuple[Any, ...]:
         named = None if self.choice.reason else self.tip
         return type(self), (self.robot, self.base, named, self.narrowing)
@@ -166,15 +130,15 @@ class Chain:
         return f"<Chain {self.base} -> {self.tip}, {self.dof} joints>"
 
     @property
-    def joint_names(self) -> list[str]:
-        """See the class."""
-        return list(self._names)
+    def chains(self) -> Mapping[str, "Chain"]:
+        """Itself, by the name of its tip."""
+        return {self.tip: self}
 
     @cached_property
     def home(self) -> Array:
         """A configuration (dof,) far from singularities and limits, elbow up and tool ahead."""
         gauge = self.gauge(self.natural_kind)
-        return _constant(choose_home(self.mechanism, self.layout, gauge, self.elbow))
+        return constant(choose_home(self.mechanism, self.layout, gauge, self.elbow))
 
     def forward(self, q: ArrayLike) -> Array:
         """The tip's pose in the base frame: (dof,) gives (4, 4), and (N, dof) gives (N, 4, 4)."""
@@ -191,10 +155,13 @@ class Chain:
 
         The default is "pose", or "position" for an arm with no joints to spare for orientation.
         """
+        return self.gauge(self.kind_of(goal)).measure(as_joint_values(q, self._names, "q"))
+
+    def kind_of(self, goal: str | None) -> GoalKind:
+        """Internal: the kind that `singularity` is asked for."""
         if goal is not None and goal not in _GOAL_KINDS:
             raise unknown_name("goal", goal, _GOAL_KINDS)
-        kind = self.natural_kind if goal is None else _GOAL_KINDS[goal]
-        return self.gauge(kind).measure(as_joint_values(q, self._names, "q"))
+        return self.natural_kind if goal is None else _GOAL_KINDS[goal]
 
     @cached_property
     def natural_kind(self) -> GoalKind:
@@ -214,38 +181,13 @@ class Chain:
         steps = [layout.base[:3, 3], *(link.shift for link in layout.links)]
         return float(np.linalg.norm(steps, axis=1).sum() + ends[layout.linear].sum())
 
-    @cached_property
-    def hand_joints(self) -> frozenset[str]:
-        """Internal: the moving joints that hang beyond the chain's last, such as fingers."""
-        robot = self.robot
-        last = [joint for joint, _ in robot.route(self.base, self.tip) if joint.moves][-1]
-        return frozenset(
-            name
-            for name in robot.couplings
-            if name not in self._names
-            and any(
-                joint is last for joint, _ in robot.route(robot.root, robot.joints[name].parent)
-            )
-        )
-
-    @cached_property
-    def other_joints(self) -> tuple[str, ...]:
-        """Internal: the robot's independent joints that are not the chain's."""
-        leaders = dict.fromkeys(mimic.leader for mimic in self.robot.couplings.values())
-        return tuple(name for name in leaders if name not in self._names)
-
-    def resting(self, joint: str) -> float:
-        """Internal: where a joint is taken to be while nothing says: locked, or nearest zero."""
-        lower, upper = self.robot.joints[joint].limits or (0.0, 0.0)
-        return self.narrowing.locked.get(joint, min(max(0.0, lower), upper))
-
     def gauge(self, kind: GoalKind, tool: Array | None = None) -> Gauge:
         """Internal: the singularity gauge for a kind of goal and a (4, 4) tool."""
         kind = GoalKind.POSE if kind is GoalKind.BANDS else kind
         key = kind, None if tool is None else tool.tobytes()
         gauge = self._gauges.get(key)
         if gauge is None:
-            if len(self._gauges) >= _KEPT_GAUGES:
+            if len(self._gauges) >= KEPT_GAUGES:
                 self._gauges.clear()
             gauge = Gauge(self.mechanism, self.layout, self._names, kind, tool, self.axes)
             self._gauges[key] = gauge
@@ -257,9 +199,3 @@ class Chain:
             return None
         tip = self.mechanism.forward(q[None])[0, :3, 3]
         return Axes.from_jacobian(self.mechanism.jacobian(q), tip, self.length)
-
-
-def _constant(values: ArrayLike) -> Array:
-    array = np.array(values, dtype=float)
-    array.flags.writeable = False
-    return array

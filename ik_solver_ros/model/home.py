@@ -52,3 +52,13 @@ def choose_home(mechanism: Mechanism, layout: Layout, gauge: Gauge, elbow: Elbow
     score -= 0.1 * tips[:, 2, 2] + 0.1 * np.abs(regular - middle).mean(axis=1)
     best: Array = regular[np.argmax(score)]
     return best
+
+
+def nearest_regular(mechanism: Mechanism, layout: Layout, gauge: Gauge) -> Array:
+    """The configuration (dof,) nearest mid-range among some that are far from singularities."""
+    shares = np.linspace(0.0, 0.7, 256)[:, None]
+    candidates = layout.middle + shares * (mechanism.spread(len(shares)) - layout.middle)
+    margins = np.array([min(gauge.margin(q), 0.6) for q in candidates])
+    regular = candidates[margins >= 0.9 * margins.max()]
+    nearest: Array = regular[np.argmin(np.square((regular - layout.middle) / layout.unit).sum(1))]
+    return nearest

@@ -5,8 +5,8 @@ the previous axis, so one twist about x leads from axis to axis.
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -67,21 +67,30 @@ def lay_out(robot: Robot, route: Route, limits: Sequence[Limits]) -> Layout:
         prismatic = joint.kind == "prismatic"
         links.append(Link(prismatic, driver, mimic.multiplier, mimic.offset, turn, shift, twist))
 
-    lower = np.array([limit.lower for limit in limits])
-    upper = np.array([limit.upper for limit in limits])
-    linear = [robot.joints[leader].kind == "prismatic" for leader in route.leaders]
-    length = _size(links, upper - lower)
-    speeds = np.array([min(limit.velocity, 1e9) for limit in limits]) / np.where(linear, length, 1)
+    by_name = dict(zip(route.leaders, limits, strict=True))
+    periodic = [_is_periodic(robot, leader, route) for leader in route.leaders]
+    length = _size(links, np.array([limit.upper - limit.lower for limit in limits]))
+    joints = lay_out_joints(robot, by_name, periodic, length)
+    return replace(joints, base=route.frames[0], tip=inverse(frame) @ route.end, links=links)
+
+
+def lay_out_joints(
+    robot: Robot, limits: Mapping[str, Limits], periodic: list[bool], length: float
+) -> Layout:
+    """A layout with no links, of independent joints on an arm of this length."""
+    linear = [robot.joints[name].kind == "prismatic" for name in limits]
+    speeds = np.array([min(limit.velocity, 1e9) for limit in limits.values()])
+    speeds /= np.where(linear, length, 1)
     return Layout(
-        base=route.frames[0],
-        tip=inverse(frame) @ route.end,
-        links=links,
-        lower=lower,
-        upper=upper,
-        middle=np.array([middle_of(limit) for limit in limits]),
+        base=np.eye(4),
+        tip=np.eye(4),
+        links=[],
+        lower=np.array([limit.lower for limit in limits.values()]),
+        upper=np.array([limit.upper for limit in limits.values()]),
+        middle=np.array([middle_of(limit) for limit in limits.values()]),
         agility=np.clip(2.0 * speeds / np.median(speeds), 0.1, 1.0) ** 2,
         linear=linear,
-        periodic=[_is_periodic(robot, leader, route) for leader in route.leaders],
+        periodic=periodic,
         length=length,
     )
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ik_solver_ros.kernel.constants import Array, GoalKind
 from ik_solver_ros.kernel.mechanism import Mechanism, Objective
+from ik_solver_ros.kernel.tip_objective import TipObjective
 from ik_solver_ros.kernel.values import Layout
 from ik_solver_ros.model.axes import Axes
 from ik_solver_ros.model.singularity_kind import SingularityKind, classify
@@ -43,6 +44,7 @@ class Singularity:
         condition_number: The largest singular value over the smallest.
         manipulability: The product of the singular values.
         lost_direction: The hardest motion, a unit (6,): linear then angular, in the base frame.
+            For several tips together it has six numbers for each.
         kind: Wrist, elbow, shoulder or other; None when the level is OK.
         joints: Those that have lined up, and those that lead out; empty when the level is OK.
     """
@@ -76,6 +78,8 @@ def level_of(margin: float) -> SingularityLevel:
 class Gauge:
     """Measures singularities of one chain for one kind of goal and one tool.
 
+    For several tips together it is given their `stacked` objective instead, and no axes.
+
     Attributes:
         rank: In how many directions the arm can move such a goal.
         judged: How many of those it can lose: not one that it hardly has anywhere.
@@ -88,10 +92,13 @@ class Gauge:
         names: tuple[str, ...],
         kind: GoalKind,
         tool: Array | None,
-        axes_at: Callable[[Array], Axes | None],
+        axes_at: Callable[[Array], Axes | None] | None,
+        stacked: TipObjective | None = None,
     ) -> None:
         self._names, self._layout, self._kind, self._axes_at = names, layout, kind, axes_at
-        self.objective = Objective(mechanism, kind, tool, None, 1 / layout.length, 1.0, 0.0, 0.0)
+        self.objective = stacked or Objective(
+            mechanism, kind, tool, None, 1 / layout.length, 1.0, 0.0, 0.0
+        )
         samples = mechanism.spread(_SAMPLES)
         values = np.array([self.objective.decompose(q).values for q in samples])
         self.rank = int((values.max(axis=0) > _REAL_FREEDOM).sum())
@@ -162,7 +169,7 @@ class Gauge:
         return tuple(name for name, chosen in zip(self._names, involved, strict=True) if chosen)
 
     def _kind_at(self, q: Array) -> SingularityKind:
-        axes = self._axes_at(q)
+        axes = self._axes_at(q) if self._axes_at else None
         if axes is None:
             return SingularityKind.OTHER
         turning = [i for i, slides in enumerate(self._layout.linear) if not slides]

@@ -14,6 +14,8 @@ from ik_solver_ros.model.packages import HOW_TO_POINT, PackagePaths, Packages, p
 Source = str | bytes | os.PathLike[str]
 
 _BUNDLED = Path(__file__).parent / "bundled"
+# The bundled robots that have several tips, with those.
+_BUNDLED_TREES = {"two_arms": ("left_hand", "right_hand")}
 _NOT_A_FILE = "it holds xacro, which is expanded only when it is given as a file"
 
 
@@ -39,8 +41,14 @@ class Description:
 
 
 def bundled_robots() -> list[str]:
-    """The names that can stand for a file."""
-    return sorted(path.stem for path in _BUNDLED.glob("*.urdf"))
+    """The single arms whose names can stand for a file. So can "two_arms", which has two tips."""
+    return sorted({path.stem for path in _BUNDLED.glob("*.urdf")} - _BUNDLED_TREES.keys())
+
+
+def bundled_tips(path: Path | None) -> tuple[str, ...]:
+    """Those of the bundled robot with several tips that this file is, if it is one."""
+    bundled = path is not None and path.resolve().parent == _BUNDLED.resolve()
+    return _BUNDLED_TREES.get(path.stem, ()) if path and bundled else ()
 
 
 def from_xml(xml: str | bytes, package_paths: PackagePaths = ()) -> Description:
@@ -127,10 +135,11 @@ def _locate(name: str, packages: Packages) -> Path:
         if packages.find(package) is None:
             raise ModelError(f"the package {package!r} was not found; {HOW_TO_POINT}")
     path = os.path.expanduser(name)
-    if name in bundled_robots() and not os.path.isfile(path):
+    bundled = [*bundled_robots(), *_BUNDLED_TREES]
+    if name in bundled and not os.path.isfile(path):
         return _BUNDLED / f"{name}.urdf"
     if not name or not os.path.exists(path):
         raise ModelError(
-            f"no file or bundled robot is named {name[:300]!r}; bundled: {listed(bundled_robots())}"
+            f"no file or bundled robot is named {name[:300]!r}; bundled: {listed(bundled)}"
         )
     return Path(path)

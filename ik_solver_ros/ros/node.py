@@ -80,7 +80,7 @@ class IKNode(Node):  # type: ignore[misc]
         for note in chain.notes:
             self.get_logger().info(note)
         self.get_logger().info(
-            f"ready: {chain.base} -> {chain.tip}, output {values.output}, "
+            f"ready: {chain.base} -> {', '.join(chain.tips)}, output {values.output}, "
             f"joints {', '.join(chain.joint_names)}"
         )
 

@@ -1,7 +1,6 @@
-"""Wire the node's parts together around one chain."""
+"""Wire the node's parts together around one chain or tree."""
 
 import time
-from dataclasses import replace
 
 from rclpy.clock import JumpThreshold
 from rclpy.duration import Duration
@@ -16,6 +15,7 @@ from ik_solver_ros.control.status_report import Health, make_report
 from ik_solver_ros.errors import InputError
 from ik_solver_ros.model import slips
 from ik_solver_ros.model.chain import Chain
+from ik_solver_ros.model.tree import Tree
 from ik_solver_ros.ros.arm.feedback import Feedback
 from ik_solver_ros.ros.arm.real import RealArm
 from ik_solver_ros.ros.arm.simulated import SimulatedArm
@@ -28,30 +28,33 @@ from ik_solver_ros.ros.parameters.builders import (
     build_scene,
     build_tool,
     control_settings,
+    joint_weights,
     tracker_options,
 )
 from ik_solver_ros.ros.parameters.table import Parameters
 from ik_solver_ros.ros.scene.avoidance import Avoidance
 from ik_solver_ros.ros.services.background import Background
 from ik_solver_ros.ros.services.kinematics import KinematicsServices
+from ik_solver_ros.ros.services.tips import TipService
 from ik_solver_ros.ros.transport.frames import Frames
 from ik_solver_ros.ros.transport.mailbox import Mailbox
 from ik_solver_ros.ros.transport.qos import LATCHED
 from ik_solver_ros.solver.tool import Tool
-from ik_solver_ros.tracking.state import TrackingStatus
 from ik_solver_ros.tracking.tracker import Tracker
 
 
 class Wiring:
     """Everything that exists once the robot is known."""
 
-    def __init__(self, node: Node, chain: Chain, values: Parameters, mailbox: Mailbox) -> None:
+    def __init__(
+        self, node: Node, chain: Chain | Tree, values: Parameters, mailbox: Mailbox
+    ) -> None:
         self._node, self._chain, self._mailbox = node, chain, mailbox
         self._memory = memory = JointMemory(chain)
         self._scene, self._floor = build_scene(chain, values), values.floor
-        self._tracker = Tracker(
-            chain, memory.configuration(), 1e-9 * values.period, **tracker_options(values)
-        )
+        options = tracker_options(values)
+        options["joint_weights"] = joint_weights(chain, values)
+        self._tracker = Tracker(chain, memory.configuration(), 1e-9 * values.period, **options)
         self._control = control = ArmControl(self._tracker, memory, control_settings(values))
         control.side.configure(tracker_options(values))
         self._use_tool(build_tool(values))
@@ -83,6 +86,8 @@ class Wiring:
         self._services = KinematicsServices(
             node, chain, values, memory, frames, self._background, self._avoidance
         )
+        if isinstance(chain, Tree):
+            TipService(node, chain, memory, self._services, self._background)
         if values.moveit_group:
             self._serve_moveit(values, frames)
         node.create_publisher(String, "~/robot_description", LATCHED).publish(
@@ -102,7 +107,8 @@ class Wiring:
         elif values.floor not in (None, self._floor):
             raise InputError("floor_height needs a node that was started with avoid_collisions")
         self._services.configure(values)
-        self._tracker.configure(**tracker_options(values))
+        weights = joint_weights(self._chain, values)
+        self._tracker.configure(**tracker_options(values), joint_weights=weights)
         self._control.side.configure(tracker_options(values))
         self._control.settings = control_settings(values)
         self._use_tool(tool)
@@ -116,20 +122,17 @@ class Wiring:
             self._arm.prepare(self._ticker.clock_step)
         report = make_report(self._chain, self._memory, self._control)
         if self._ticker and self._ticker.stands_still:
-            message = "waiting for /clock to advance, since use_sim_time is set"
-            report = replace(
-                report, status=TrackingStatus.WAITING, message=message, health=Health.WARNING
-            )
+            report = report.waiting("waiting for /clock to advance, since use_sim_time is set")
         if self._arm:
             report = report.remarking(self._arm.remark, Health.WARNING)
         report = report.remarking(self._targets.refusal)
         if self._avoidance:
             report = self._avoidance.review(report)
-        target, tool = self._control.target, self._control.tool
-        self._status.publish(report, target, tool)
-        self._markers.publish(report, target, tool)
+        targets, tool = self._control.targets, self._control.tool
+        self._status.publish(report, targets, tool)
+        self._markers.publish(report, targets, tool)
         if self._handle is not None:
-            self._handle.show(report.q, target, tool)
+            self._handle.show(report.q, targets, tool)
 
     def stop(self, reason: str) -> None:
         """Brake and drop the target, after a fault of the node's own."""

@@ -14,6 +14,7 @@ from ik_solver_ros.checks import as_array
 from ik_solver_ros.errors import InputError
 from ik_solver_ros.kernel.constants import Array
 from ik_solver_ros.kernel.searcher import Searcher
+from ik_solver_ros.kernel.tip_searcher import TipSearcher
 from ik_solver_ros.kernel.values import Answer, Answers
 from ik_solver_ros.poses import as_pose
 from ik_solver_ros.solver.goals import Goal, Target, as_goal
@@ -30,7 +31,8 @@ _LARGEST_CHUNK = 512
 class BatchResult:
     """The answers to N targets: `q` is (N, dof), and the others are (N,).
 
-    Failures are not diagnosed: their `q` is the best that the search met, inside the limits.
+    For a tree, the errors are the largest of any tip. Failures are not diagnosed: their `q` is the
+    best that the search met, inside the limits.
     """
 
     q: Array
@@ -101,7 +103,11 @@ def usable_cores() -> int:
 
 
 def solve_in_chunks(
-    searcher: Searcher, targets: Array, seeds: Array, max_iterations: int, threads: int
+    searcher: Searcher | TipSearcher,
+    targets: Array,
+    seeds: Array,
+    max_iterations: int,
+    threads: int,
 ) -> Answers:
     """`Searcher.solve_many`, shared among threads."""
     count, dof = len(targets), seeds.shape[-1]
@@ -113,7 +119,9 @@ def solve_in_chunks(
         start = seeds[part] if seeds.ndim == 2 else seeds
         unsound = searcher.solve_many(targets[part], start, answers.rows(part))
         if unsound >= 0:
-            as_pose(targets[first + unsound], f"targets[{first + unsound}]")
+            target = targets[first + unsound]
+            for pose in target if target.ndim == 3 else [target]:
+                as_pose(pose, f"targets[{first + unsound}]")
             raise InputError(f"targets[{first + unsound}] changed while it was being solved")
 
     _share_out(solve_chunk, range(0, count, size), threads)

@@ -9,7 +9,7 @@ from ik_solver_ros.kernel.constants import Array, GoalKind
 from ik_solver_ros.kernel.searcher import Searcher
 from ik_solver_ros.kernel.values import Answer
 from ik_solver_ros.model.limits import HOW_TO_UNLOCK, is_locked_by_zeros
-from ik_solver_ros.solver.problem import Problem
+from ik_solver_ros.solver.problem import BaseProblem, Problem
 from ik_solver_ros.solver.result import Result
 from ik_solver_ros.solver.settings import DEFAULT_ITERATIONS
 from ik_solver_ros.solver.status import Status
@@ -21,19 +21,20 @@ _DESCENT_ROUNDS = 25
 _ROUNDING = 1e-9
 
 
-def not_converged(problem: Problem, answer: Answer, reason: str) -> Result:
+def not_converged(problem: BaseProblem, answer: Answer, reason: str) -> Result:
     """A failure of the search, which makes no claim about the target."""
     message = f"not converged: {reason}; {remaining(problem, answer)}"
     return Result(problem, answer, Status.NOT_CONVERGED, message)
 
 
-def collision(problem: Problem, touching: Answer, where: str = "") -> Result:
+def collision(problem: BaseProblem, touching: Answer, where: str = "") -> Result:
     """The failure for a solution that touches something, when no free one was found."""
     scene = problem.settings.scene
     contact = scene and scene.contact(touching.q)
     if not contact:
         return not_converged(problem, touching, "the search ended as it met the target")
-    message = f"collision: no free solution was found{where}; in the first, {contact.describe()}"
+    which = "the first" if isinstance(problem, Problem) else "one of those that touch"
+    message = f"collision: no free solution was found{where}; in {which}, {contact.describe()}"
     return Result(problem, touching, Status.COLLISION, message, contact=contact.names)
 
 
@@ -71,7 +72,7 @@ def explain(problem: Problem, frame: Array, seed: Array, failed: Answer) -> Resu
     return Result(problem, closest, Status.ORIENTATION_UNREACHABLE, message)
 
 
-def limits_failure(problem: Problem, closest: Answer, beyond: Array, lead: str) -> Result:
+def limits_failure(problem: BaseProblem, closest: Answer, beyond: Array, lead: str) -> Result:
     """The failure that names the joints which `beyond` (dof,) takes past their limits."""
     chain = problem.chain
     outside = np.flatnonzero(_excess(problem, beyond) > 0.0)
@@ -88,7 +89,9 @@ def limits_failure(problem: Problem, closest: Answer, beyond: Array, lead: str) 
     return Result(problem, closest, Status.JOINT_LIMITS, message, names)
 
 
-def joint_jump(problem: Problem, within: Answer, seed: Array, far: Array, allowed: float) -> Result:
+def joint_jump(
+    problem: BaseProblem, within: Answer, seed: Array, far: Array, allowed: float
+) -> Result:
     """The failure for a solution `far` from the seed; `within` is the closest without a jump."""
     steps = np.abs(far - seed)
     names = problem.chain.joint_names
@@ -146,22 +149,28 @@ def _beyond_limits(problem: Problem, frame: Array, start: Array) -> Array | None
     return q
 
 
-def nearest_to_limits(problem: Problem, q: Array) -> Array:
+def nearest_to_limits(problem: BaseProblem, q: Array) -> Array:
     """`q`, with each joint that is outside its limits on the turn nearest to them."""
     layout = problem.chain.layout
     turns = np.round((q - layout.middle) / math.tau) * layout.periodic
     return np.where(_excess(problem, q) > 0.0, q - math.tau * turns, q)
 
 
-def _excess(problem: Problem, q: Array) -> Array:
+def _excess(problem: BaseProblem, q: Array) -> Array:
     excess: Array = np.maximum(np.maximum(problem.chain.lower - q, q - problem.chain.upper), 0.0)
     return excess
 
 
-def remaining(problem: Problem, answer: Answer) -> str:
+def remaining(problem: BaseProblem, answer: Answer) -> str:
     """An answer's errors, in words."""
-    turn = "" if problem.kind is GoalKind.POSITION else f" and {_radians(answer.orientation_error)}"
-    return f"the closest found is {_metres(answer.position_error)}{turn} away"
+    return (
+        f"the closest found is {gap(problem, answer.position_error, answer.orientation_error)} away"
+    )
+
+
+def gap(problem: BaseProblem, distance: float, angle: float) -> str:
+    """Metres, and radians where they count, in words."""
+    return _metres(distance) + (f" and {_radians(angle)}" if problem.orients else "")
 
 
 def _metres(distance: float) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ik_solver_ros.kernel.constants import Array
 from ik_solver_ros.kernel.values import Answer, Decomposition
-from ik_solver_ros.solver.problem import Problem, Query
+from ik_solver_ros.solver.problem import BaseProblem, Query
 from ik_solver_ros.solver.settings import NullSpace
 
 _ROUNDS = 60
@@ -18,14 +18,22 @@ _Cost = Callable[[Array], float]
 
 
 def improve(query: Query, answer: Answer) -> Answer:
-    """A solution no worse for the settings' null-space aim, within one step of the seed."""
+    """A solution no worse for the settings' null-space aim, within one step of the seed.
+
+    It leaves heavy joints, and those that move no tip with a target, where they are.
+    """
     problem, chain = query.problem, query.problem.chain
-    gauge = chain.gauge(problem.kind, problem.tool)
+    gauge = problem.full_gauge
     if gauge.rank >= chain.dof:
         return answer
     bounds = query.step_bounds()
-    searcher = problem.configured(
-        rule=0, step_length=0.0, damping=-1.0, max_iterations=12, restarts=False, bounds=bounds
+    held = np.ones(chain.dof, dtype=bool)
+    held[[i for tip in problem.limbs for i in chain.columns[tip]]] = False
+    if (weights := problem.settings.weights) is not None:
+        held |= weights > 1.0
+    bounds[:, held] = answer.q[held]
+    searcher = problem.probe(
+        12, restarts=False, bounds=bounds, surroundings=problem.settings.surroundings
     )
     unit = chain.layout.unit
     cost = _cost_function(problem, unit)
@@ -48,10 +56,10 @@ def improve(query: Query, answer: Answer) -> Answer:
     return answer._replace(iterations=iterations)
 
 
-def _cost_function(problem: Problem, unit: Array) -> _Cost:
+def _cost_function(problem: BaseProblem, unit: Array) -> _Cost:
     chain, settings = problem.chain, problem.settings
     if settings.null_space is NullSpace.MANIPULABILITY:
-        gauge = chain.gauge(problem.kind, problem.tool)
+        gauge = problem.full_gauge
         return lambda q: -float(gauge.objective.decompose(q).values[: gauge.rank].prod())
     middle = chain.layout.middle
     if settings.null_space is NullSpace.REST:

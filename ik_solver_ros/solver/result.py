@@ -9,11 +9,20 @@ from cython.cimports.ik_solver_ros.kernel.arrays import new_vector
 from cython.cimports.ik_solver_ros.kernel.structs import Outcome, OutcomePtr
 
 from ik_solver_ros.kernel.constants import Array
-from ik_solver_ros.kernel.values import Answer
+from ik_solver_ros.kernel.values import Answer, Errors
 from ik_solver_ros.model.singularity import Singularity
-from ik_solver_ros.solver.problem import Problem
+from ik_solver_ros.solver.problem import BaseProblem
 from ik_solver_ros.solver.status import Status
 from ik_solver_ros.solver.trace import Trace
+
+
+class TipResult(NamedTuple):
+    """One tip's share of a result: its errors in metres and radians, and its own singularity."""
+
+    reached: bool
+    position_error: float
+    orientation_error: float
+    singularity: Singularity
 
 
 class _Remarks(NamedTuple):
@@ -22,25 +31,27 @@ class _Remarks(NamedTuple):
     joints: "tuple[str, ...]"
     trace: "Trace | None"
     contact: "tuple[str, ...]"
+    frames: "Array | None"
 
 
-_SUCCESS = cython.declare(object, _Remarks(Status.SOLVED, "solved", (), None, ()))
+_SUCCESS = cython.declare(object, _Remarks(Status.SOLVED, "solved", (), None, (), None))
 
 
 @cython.no_gc
 @cython.cclass
 class Result:
-    """The answer to one target."""
+    """The answer to one target; or to one for each of several tips, with the largest errors."""
 
     def __init__(
         self,
-        problem: Problem,
+        problem: BaseProblem,
         answer: Answer,
         status: Status = Status.SOLVED,
         message: str = "solved",
         joints: tuple[str, ...] = (),
         trace: "Trace | None" = None,
         contact: tuple[str, ...] = (),
+        frames: "Array | None" = None,
     ) -> None:
         self._problem, self._q, self._q_as_returned = problem, answer.q, answer.q.tobytes()
         outcome = cython.declare(Outcome)
@@ -48,7 +59,7 @@ class Result:
         outcome.position_error = answer.position_error
         outcome.orientation_error = answer.orientation_error
         self._outcome = outcome
-        self._remarks = _Remarks(status, message, joints, trace, contact)
+        self._remarks = _Remarks(status, message, joints, trace, contact, frames)
 
     @property
     def success(self) -> bool:
@@ -105,6 +116,27 @@ class Result:
         """How near `q` is to a singularity for this kind of goal. Computed when it is read."""
         return self._problem.gauge.measure(np.frombuffer(self._q_as_returned))
 
+    @property
+    def tips(self) -> "dict[str, TipResult]":
+        """By name, for each tip that had a target. Computed when it is read."""
+        problem, q = self._problem, np.frombuffer(self._q_as_returned)
+        return {
+            tip: TipResult(*errors, problem.limbs[tip].gauge.measure(q[problem.chain.columns[tip]]))
+            for tip, errors in self._tip_errors().items()
+        }
+
+    @property
+    def missed(self) -> tuple[str, ...]:
+        """The tips that `q` does not put on their targets."""
+        return tuple([tip for tip, errors in self._tip_errors().items() if not errors.solved])
+
+    def _tip_errors(self) -> "dict[str, Errors]":
+        problem, frames = self._problem, self._remarks.frames
+        if frames is not None:
+            return problem.tip_errors(frames, np.frombuffer(self._q_as_returned))
+        met = self.success or self.status is Status.COLLISION
+        return {problem.chain.tips[0]: Errors(met, self.position_error, self.orientation_error)}
+
     def __bool__(self) -> bool:
         return self.success
 
@@ -116,7 +148,7 @@ class Result:
 
 
 def solved_result(
-    problem: Problem, outcome: OutcomePtr, dof: cython.int, q: cython.p_double
+    problem: BaseProblem, outcome: OutcomePtr, dof: cython.int, q: cython.p_double
 ) -> Result:
     """The result of a search that succeeded, made with no call into Python."""
     result: Result = Result.__new__(Result)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from enum import Enum
+from typing import Any
 
 from ik_solver_ros.collision.scene import Scene
 from ik_solver_ros.kernel.constants import Array, StepRule
@@ -55,11 +56,23 @@ class Settings:
     null_space: NullSpace = NullSpace.NONE
     rest_posture: Array | None = None
     scene: Scene | None = None
+    weights: Array | None = None
 
     @property
     def surroundings(self) -> Surroundings | None:
         """The kernel's form of the scene."""
         return None if self.scene is None else self.scene.surroundings
+
+    @property
+    def search_options(self) -> dict[str, Any]:
+        """Those that the kernel's searches for one tip and for several both take."""
+        return {
+            "max_iterations": self.max_iterations,
+            "step_length": self.step_length or 0.0,
+            "damping": -1.0 if self.damping is None else self.damping,
+            "timeout": self.timeout,
+            "surroundings": None if self.plain else self.surroundings,
+        }
 
     @property
     def is_thorough(self) -> bool:
@@ -80,4 +93,5 @@ class Settings:
             and not self.plain
             and self.null_space is NullSpace.NONE
             and self.max_joint_step == math.inf
+            and self.weights is None
         )

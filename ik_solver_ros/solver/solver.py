@@ -5,9 +5,9 @@ Ordinary Python, but compiled: an interpreted call would add a twentieth to a so
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from cython.cimports.ik_solver_ros.solver.result import Result
@@ -22,6 +22,7 @@ from ik_solver_ros.kernel.constants import Array, GoalKind
 from ik_solver_ros.kernel.paused_search import PausedSearch
 from ik_solver_ros.kernel.values import Answer
 from ik_solver_ros.model.chain import Chain
+from ik_solver_ros.model.tree import Tree
 from ik_solver_ros.solver import batch
 from ik_solver_ros.solver.batch import BatchResult, PathResult
 from ik_solver_ros.solver.enumeration import Enumerator
@@ -38,6 +39,8 @@ from ik_solver_ros.solver.settings import (
 )
 from ik_solver_ros.solver.solutions import Solutions
 from ik_solver_ros.solver.status import Status
+from ik_solver_ros.solver.tip_solver import TipSolver, frames_of, only_for_chains
+from ik_solver_ros.solver.tip_targets import ManyTipTargets, TipTargets, read_many
 from ik_solver_ros.solver.trace import search_with_trace
 from ik_solver_ros.solver.verdict import judge
 
@@ -48,11 +51,11 @@ _KEPT_GOALS = 32
 
 
 class Solver:
-    """Inverse kinematics for one chain. It keeps no state between calls, so the same input gives
-    the same bits; threads may share it, and it can be pickled.
+    """Inverse kinematics for a chain or a tree. It keeps no state between calls, so the same input
+    gives the same bits; threads may share it, and it can be pickled.
 
     Args:
-        method: "dls", "pseudoinverse", "gradient_descent" or "closed_form".
+        method: "dls", "pseudoinverse", "gradient_descent" or "closed_form". A tree takes "dls".
         position_tolerance, orientation_tolerance: In metres and radians.
         max_iterations: The budget of one target, restarts included.
         timeout: Seconds after which a search gives up, at the price of repeatability.
@@ -64,11 +67,13 @@ class Solver:
             solution stays near the seed.
         rest_posture: (dof,) for "rest", which it implies; by default mid-range.
         scene: A solution must touch nothing in it.
+        joint_weights: By name; 1 by default. A move of a joint counts as so many times as far, and
+            spare joints take the solution to the least such distance from the seed.
     """
 
     def __init__(
         self,
-        chain: Chain,
+        chain: Chain | Tree,
         method: Method | str = "dls",
         position_tolerance: float = 1e-5,
         orientation_tolerance: float = 1e-5,
@@ -82,9 +87,10 @@ class Solver:
         null_space: NullSpace | str | None = None,
         rest_posture: ArrayLike | None = None,
         scene: Scene | None = None,
+        joint_weights: Mapping[str, float] | None = None,
     ) -> None:
-        if not isinstance(chain, Chain):
-            raise InputError(f"a Solver needs a Chain, not {chain!r}")
+        if not isinstance(chain, Chain | Tree):
+            raise InputError(f"a Solver needs a Chain or a Tree, not {chain!r}")
         method = checks.as_choice(method, Method, "method")
         if damping is not None:
             damping = checks.as_positive(damping, "damping", or_zero=True)
@@ -114,23 +120,32 @@ class Solver:
             checks.as_choice(null_space or default_aim, NullSpace, "null_space"),
             rest,
             as_scene(scene, chain),
+            chain.read_weights(joint_weights),
         )
+        if settings.plain and settings.weights is not None:
+            raise InputError("a plain method has no weights, so it cannot take joint_weights")
         self.__setstate__((chain, settings))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.chain,), (self.chain, self._settings)
 
-    def __setstate__(self, state: tuple[Chain, Settings]) -> None:
+    def __setstate__(self, state: tuple[Chain | Tree, Settings]) -> None:
         self.chain, self._settings = chain, settings = state
+        self._tips: TipSolver | None = None
+        self._quickly: Callable[[Any, Any], Any]
+        if isinstance(chain, Tree):
+            self._tips = TipSolver(chain, settings)
+            self._quickly = self._tips.solve_quickly
+            return
         self._pose = Problem(chain, settings, GoalKind.POSE)
         self._position = Problem(chain, settings, GoalKind.POSITION)
         self._problems: dict[object, Problem] = {}
         self._enumerators: dict[Problem, Enumerator] = {}
-        self._fast_path = FastPath(self._pose, self._position)
+        self._quickly = FastPath(self._pose, self._position).search
 
     def solve(
         self,
-        target: Target,
+        target: Target | TipTargets,
         seed: ArrayLike | None = None,
         *,
         max_joint_step: float | None = None,
@@ -138,55 +153,73 @@ class Solver:
     ) -> Result:
         """Solve for a (4, 4) pose, a position (3,) or a goal, in the chain's base frame.
 
+        A tree takes a mapping from tips to those, in which a tip that is left out is free.
         A seed (dof,) near a solution gets that solution; the default seed is mid-range.
         `max_joint_step` replaces the solver's own, and `trace=True` records the iterations.
         """
         searched = None
         if max_joint_step is None and not trace:
-            searched = self._fast_path.search(target, seed)
+            searched = self._quickly(target, seed)
             if isinstance(searched, Result):
                 return searched
 
-        query = self._check(target, seed, self._step(max_joint_step))
+        if self._tips:
+            if trace:
+                raise only_for_chains("a trace")
+            return self._tips.solve(target, self._seed(seed), self._step(max_joint_step))
+        goal = as_goal(cast(Target, target))
+        problem = self._problem(goal)
+        query = Query(problem, goal.frame, self._seed(seed), self._step(max_joint_step))
         if self._settings.method is Method.CLOSED_FORM:
-            return judge(query, self._nearest_closed_form(query))
+            return judge(query, self._nearest_closed_form(problem, query.frame, query.seed))
         if trace:
-            answer, iterations = search_with_trace(query)
+            answer, iterations = search_with_trace(problem, query.frame, query.seed)
             return with_trace(judge(query, answer), iterations)
-        return judge(query, searched or query.problem.searcher.solve(query.frame, query.seed))
+        return judge(query, searched or problem.searcher.solve(query.frame, query.seed))
 
-    def begin(self, goal: Goal, seed: Array, iterations: int) -> Result | Callable[[], Result]:
+    def begin(
+        self, goal: Goal | Mapping[str, Goal], seed: Array, iterations: int
+    ) -> Result | Callable[[], Result]:
         """Internal: `solve` for a thread that can spare only so many fast iterations.
 
         Returns the result if those find it, or else the rest of the work, for any thread to call.
         """
-        if not (self._settings.success_is_final and self._settings.is_thorough):
+        pauses = self._settings.success_is_final and self._settings.is_thorough
+        if self._tips or not (pauses and isinstance(goal, Goal)):
             return partial(self.solve, goal, seed)
-        query = self._check(goal, seed, math.inf)
-        search = PausedSearch(query.problem.searcher, query.frame, query.seed)
+        problem = self._problem(goal)
+        query = Query(problem, goal.frame, self._seed(seed), math.inf)
+        search = PausedSearch(problem.searcher, query.frame, query.seed)
         answer = search.advance(iterations)
         if answer is not None and answer.solved:
             return judge(query, answer)
         return lambda: judge(query, search.finish())
 
     def solve_batch(
-        self, targets: batch.Targets, seeds: ArrayLike | None = None, *, threads: int | None = None
+        self,
+        targets: batch.Targets | ManyTipTargets,
+        seeds: ArrayLike | None = None,
+        *,
+        threads: int | None = None,
     ) -> BatchResult:
         """Solve poses (N, 4, 4), positions (N, 3) or goals, on all cores unless `threads` says.
 
+        A tree takes poses (N, tips, 4, 4), N mappings, or a mapping from each tip to N targets.
         `seeds` is (N, dof), or (dof,) for all. Each success has the bits that `solve` gives.
         """
-        given = batch.read_targets(targets)
+        given = self._read_many(targets)
         starts = self._seed(seeds, many=True)
         if starts.ndim == 2 and len(starts) != len(given):
             raise InputError(f"there are {len(given)} targets but {len(starts)} seeds")
         workers = (
             batch.usable_cores() if threads is None else checks.as_count(threads, "threads", 4096)
         )
-        problem = self._common_problem(given)
+        problem = self._tips.common_problem(given) if self._tips else self._common_problem(given)
         settings = self._settings
         if problem is not None and settings.success_is_final and settings.timeout == math.inf:
-            frames = given if isinstance(given, np.ndarray) else np.array([g.frame for g in given])
+            frames = given
+            if not isinstance(given, np.ndarray):
+                frames = np.array([frames_of(each) if self._tips else each.frame for each in given])
             budget = settings.max_iterations
             table = batch.solve_in_chunks(problem.searcher, frames, starts, budget, workers)
         else:
@@ -197,7 +230,7 @@ class Solver:
 
     def solve_path(
         self,
-        targets: batch.Targets,
+        targets: batch.Targets | ManyTipTargets,
         seed: ArrayLike | None = None,
         *,
         max_joint_step: float | None = None,
@@ -211,7 +244,8 @@ class Solver:
         q, step = self._seed(seed), asked
         answers: list[Answer] = []
         first_failure, status, message = None, Status.SOLVED, "solved"
-        for index, target in enumerate(batch.goals_of(batch.read_targets(targets))):
+        path = self._read_many(targets)
+        for index, target in enumerate(path if self._tips else batch.goals_of(path)):
             result = self.solve(target, q, max_joint_step=step)
             answers.append(as_answer(result))
             if result.success:
@@ -226,6 +260,8 @@ class Solver:
 
     def solve_all(self, target: Target, seed: ArrayLike | None = None) -> Solutions:
         """Every distinct solution that is free and inside the limits, nearest the seed first."""
+        if self._tips:
+            raise only_for_chains("solve_all")
         geometric = self._geometric
         if geometric is not None and self._settings.scene is None:
             found = geometric.solve(target, seed)
@@ -236,7 +272,7 @@ class Solver:
 
     @cached_property
     def _structure(self) -> Structure | None:
-        return recognise(self.chain)
+        return recognise(self._pose.chain)
 
     @cached_property
     def _geometric(self) -> GeometricSolver | None:
@@ -248,9 +284,8 @@ class Solver:
             enumerator = self._enumerators[problem] = Enumerator(problem, self._structure)
         return enumerator
 
-    def _check(self, target: Target, seed: ArrayLike | None, max_step: float) -> Query:
-        goal = as_goal(target)
-        return Query(self._problem(goal), goal.frame, self._seed(seed), max_step)
+    def _read_many(self, targets: Any) -> Any:
+        return read_many(self._tips.tree, targets) if self._tips else batch.read_targets(targets)
 
     def _problem(self, goal: Goal) -> Problem:
         if goal.tool is None and goal.bands is None:
@@ -259,7 +294,7 @@ class Solver:
         if problem is None:
             if len(self._problems) >= _KEPT_GOALS:
                 self._problems, self._enumerators = {}, {}
-            problem = Problem(self.chain, self._settings, goal.kind, goal.tool, goal.bands)
+            problem = Problem(self._pose.chain, self._settings, goal.kind, goal.tool, goal.bands)
             self._problems[goal.signature] = problem
         return problem
 
@@ -279,8 +314,7 @@ class Solver:
             return self._settings.max_joint_step
         return checks.as_limit(max_joint_step, "max_joint_step")
 
-    def _nearest_closed_form(self, query: Query) -> Answer:
-        problem, frame, seed = query.problem, query.frame, query.seed
+    def _nearest_closed_form(self, problem: Problem, frame: Array, seed: Array) -> Answer:
         enumerator = self._enumerator(problem)
         if not enumerator.has_closed_form:
             raise InputError(

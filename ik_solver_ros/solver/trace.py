@@ -6,7 +6,7 @@ import numpy as np
 
 from ik_solver_ros.kernel.constants import Array
 from ik_solver_ros.kernel.values import Answer
-from ik_solver_ros.solver.problem import Query
+from ik_solver_ros.solver.problem import Problem
 
 # After the joints, a row of the kernel's holds the error, six singular values and the step's size.
 _EXTRA_COLUMNS = 8
@@ -29,11 +29,11 @@ class Trace:
     step_size: Array
 
 
-def search_with_trace(query: Query) -> tuple[Answer, Trace]:
-    """Run the query's search, and record it."""
-    problem, dof = query.problem, query.problem.chain.dof
+def search_with_trace(problem: Problem, frame: Array, seed: Array) -> tuple[Answer, Trace]:
+    """Run the problem's search, and record it."""
+    dof = problem.chain.dof
     rows = np.empty((problem.settings.max_iterations + 1, dof + _EXTRA_COLUMNS))
-    answer = problem.searcher.solve(query.frame, query.seed, rows)
+    answer = problem.searcher.solve(frame, seed, rows)
     smallest = dof + max(problem.chain.gauge(problem.kind, problem.tool).rank, 1)
     used = rows[: answer.iterations + 1]
     return answer, Trace(*(used[:, part].copy() for part in (slice(dof), dof, smallest, -1)))

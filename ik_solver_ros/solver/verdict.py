@@ -5,16 +5,17 @@ import math
 import numpy as np
 
 from ik_solver_ros.kernel.constants import MAX_JOINT_VALUE
-from ik_solver_ros.kernel.searcher import Searcher
+from ik_solver_ros.kernel.tip_searcher import TipSearcher
 from ik_solver_ros.kernel.values import Answer
-from ik_solver_ros.solver import diagnosis, null_space
-from ik_solver_ros.solver.problem import Query
+from ik_solver_ros.solver import diagnosis, null_space, tip_diagnosis
+from ik_solver_ros.solver.problem import Problem, Query
 from ik_solver_ros.solver.result import Result, as_answer
 from ik_solver_ros.solver.settings import NullSpace
+from ik_solver_ros.solver.tip_problem import TipProblem
 
 
 def judge(query: Query, answer: Answer) -> Result:
-    """From a method's raw answer to the result: a diagnosis, then jumps, then the null space."""
+    """From a method's raw answer to the result: a diagnosis, then jumps, then spare joints."""
     problem, settings = query.problem, query.problem.settings
     if settings.plain:
         result = _judge_plain(query, answer)
@@ -24,7 +25,10 @@ def judge(query: Query, answer: Answer) -> Result:
         result = diagnosis.collision(problem, answer)
     elif settings.timeout < math.inf and 0 < answer.iterations < settings.max_iterations:
         result = diagnosis.not_converged(problem, answer, f"timed out after {settings.timeout:g} s")
+    elif isinstance(problem, TipProblem):
+        result = tip_diagnosis.explain(problem, query.frame, query.seed, answer)
     else:
+        assert isinstance(problem, Problem)
         result = diagnosis.explain(problem, query.frame, query.seed, answer)
     # A plain method, a formula and the diagnosis know nothing of the scene.
     if result.success and settings.scene is not None and settings.scene.collides(result.q):
@@ -32,6 +36,9 @@ def judge(query: Query, answer: Answer) -> Result:
 
     if query.max_step < math.inf and np.abs(result.q - query.seed).max() > query.max_step:
         result = _without_jump(query, result)
+    if result.success and settings.weights is not None:
+        economiser = problem.economiser(query.step_bounds())
+        result = Result(problem, economiser.economise(query.frame, query.seed, as_answer(result)))
     if result.success and settings.null_space is not NullSpace.NONE and not settings.plain:
         result = Result(problem, null_space.improve(query, as_answer(result)))
     return result
@@ -65,9 +72,11 @@ def _without_jump(query: Query, far: Result) -> Result:
     problem, frame, seed, max_step = query
     scene, surroundings = problem.settings.scene, problem.settings.surroundings
     bounds = query.step_bounds()
-    searcher = Searcher(problem.objective, 1000, bounds=bounds, surroundings=surroundings)
+    searcher = problem.probe(1000, bounds=bounds, surroundings=surroundings)
     near = searcher.solve(frame, seed) if far.success else Answer(False, seed, 0.0, 0.0, 0)
-    if not near.solved:
+    if isinstance(searcher, TipSearcher):
+        near = near if near.solved else searcher.closest(frame, seed)
+    elif not near.solved:
         near = searcher.closest(frame, np.array([seed, near.q]), 2, 25)
     near = near._replace(iterations=far.iterations)
     if near.solved and np.abs(near.q - seed).max() <= max_step:

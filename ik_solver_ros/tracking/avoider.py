@@ -7,19 +7,19 @@ straight line in joint space if that is clear, and otherwise the arm follows a s
 from collections.abc import Callable
 
 import cython
-from cython.cimports.ik_solver_ros.kernel.algebra import Frame, identity
+from cython.cimports.ik_solver_ros.kernel.algebra import Frame
 from cython.cimports.ik_solver_ros.kernel.geometry import ContactPtr, ShapePtr
-from cython.cimports.ik_solver_ros.kernel.structs import Arm, ModelPtr, PerJoint, Task, TaskPtr
+from cython.cimports.ik_solver_ros.kernel.limbs import TipFrames
+from cython.cimports.ik_solver_ros.kernel.structs import ModelPtr, PerJoint
 from cython.cimports.ik_solver_ros.kernel.sweeps import point_on
 from cython.cimports.ik_solver_ros.kernel.world import Surroundings
 from cython.cimports.ik_solver_ros.tracking.destination import (
-    adopt_if_solved,
     copy_to,
     furthest_joint,
 )
 from cython.cimports.ik_solver_ros.tracking.governor import Governor
 from cython.cimports.ik_solver_ros.tracking.guard import Guard
-from cython.cimports.ik_solver_ros.tracking.navigator import Navigator
+from cython.cimports.ik_solver_ros.tracking.pilot import Pilot
 from cython.cimports.ik_solver_ros.tracking.scout import Scout
 from cython.cimports.ik_solver_ros.tracking.stopping import excursion
 from cython.cimports.ik_solver_ros.tracking.structs import (
@@ -37,7 +37,7 @@ from cython.cimports.ik_solver_ros.tracking.structs import (
 )
 from cython.cimports.ik_solver_ros.tracking.touches import Touches
 from cython.cimports.libc.math import INFINITY
-from cython.cimports.libc.string import memcmp
+from cython.cimports.libc.string import memcmp, memcpy
 
 from ik_solver_ros.kernel.constants import Array
 
@@ -51,11 +51,7 @@ ELSEWHERE = cython.declare(cython.double, 0.3)
 LEASH = cython.declare(cython.double, 0.1)
 # Ticks between looks for a clear line to a destination that stands still.
 GLANCE = cython.declare(cython.int, 5)
-# Pushed against something, the tool keeps its orientation this much more firmly than it is sought.
-UPRIGHT = cython.declare(cython.double, 3.0)
-# A jog has no fixed target, so what it gave way would add up: it keeps more firmly still, and
-# slides only where that makes good this share of its speed.
-JOG_UPRIGHT = cython.declare(cython.double, 10.0)
+# A jog slides only where that makes good this share of its speed.
 JOG_GAIN = cython.declare(cython.double, 0.03)
 # Ticks after which a jog's scout has stopped, and the arm closes up without slowing early.
 STOPPED = cython.declare(cython.int, 10)
@@ -86,14 +82,14 @@ class Avoider:
     changed_elsewhere: cython.bint
     starts: cython.int
     ticks: cython.int
-    target: Frame
+    targets: TipFrames
     destination: PerJoint
     chosen_for: PerJoint
 
     def __init__(self, governor: Governor) -> None:
         self.governor = governor
         self.guard = governor.guard = Guard(governor.mechanism)
-        self.scout, self.target = Scout(self.guard), identity()
+        self.scout = Scout(self.guard)
 
     def watch(self, surroundings: Surroundings, find_again: FindAgain) -> None:
         """Keep clear of these from now on. `find_again` is as in `Scene`, for the former shapes.
@@ -138,19 +134,17 @@ class Avoider:
             return None
         return touch.contact.a.number, touch.contact.b.number
 
-    def redirect(self, navigator: Navigator, arrived: cython.bint) -> bool:
+    def redirect(self, pilot: Pilot, arrived: cython.bint) -> bool:
         """Takes what `steer` returned, and returns the same for the route as it is now."""
-        route: RoutePtr = cython.address(navigator.route)
-        destination: DestinationPtr = cython.address(navigator.destination)
         here: cython.p_double = self.governor.motion.q
-        moved: cython.bint = self._note_target(destination)
+        moved: cython.bint = self._note_target(pilot)
         if self.governor.was_held:
             self._start_scout(here)
         elif self.sliding and (moved or (self.ticks % GLANCE == 0 and not self.is_blocked)):
-            self._go_direct_if_clear(destination, here)
+            self._go_direct_if_clear(pilot, here)
         self.ticks += 1
         if not self.sliding:
-            self._look_ahead(route, destination, here)
+            self._look_ahead(pilot, here)
         if not self.sliding:
             return bool(arrived)
 
@@ -158,10 +152,10 @@ class Avoider:
         if self.changed_elsewhere and self.ticks % SECOND_LOOK == 0:
             self.changed_elsewhere = self.gave_up = False
         if not self.is_blocked:
-            self._advance_scout(navigator, here)
-        rests: cython.bint = self._follow_scout(route, destination, here)
+            self._advance_scout(pilot, here)
+        rests: cython.bint = self._follow_scout(pilot, here)
         if rests and not self.gave_up:
-            self.gave_up, rests = True, not self._go_direct_if_clear(destination, here)
+            self.gave_up, rests = True, not self._go_direct_if_clear(pilot, here)
         return bool(rests)
 
     @cython.cfunc
@@ -176,14 +170,14 @@ class Avoider:
         self.scout.start(q)
 
     @cython.cfunc
-    def _note_target(self, destination: DestinationPtr) -> cython.bint:
+    def _note_target(self, pilot: Pilot) -> cython.bint:
         """Whether it has moved since the last tick."""
+        destination: DestinationPtr = cython.address(pilot.destination)
         model: ModelPtr = destination.model
         leap: cython.double = furthest_joint(model, destination.q, self.destination)
-        moved: cython.bint = leap > 0.0 or memcmp(
-            cython.address(self.target), cython.address(destination.target), cython.sizeof(Frame)
-        )
-        self.target = destination.target
+        size: cython.Py_ssize_t = pilot.tip_count * cython.sizeof(Frame)
+        moved: cython.bint = leap > 0.0 or memcmp(self.targets, pilot.targets, size)
+        memcpy(self.targets, pilot.targets, size)
         copy_to(destination, self.destination)
         if moved:
             self._wake()
@@ -194,10 +188,11 @@ class Avoider:
         return moved
 
     @cython.cfunc
-    def _go_direct_if_clear(
-        self, destination: DestinationPtr, here: cython.p_double
-    ) -> cython.bint:
-        if self.starts > HOPELESS or not self.guard.is_free(destination.q):
+    def _go_direct_if_clear(self, pilot: Pilot, here: cython.p_double) -> cython.bint:
+        destination: DestinationPtr = cython.address(pilot.destination)
+        if self.starts > HOPELESS or not pilot.may_go_direct(here):
+            return False
+        if not self.guard.is_free(destination.q):
             return False
         work: cython.long = LAST_WORK if self.is_blocked else WORK
         if self.guard.clear_share(here, destination.q, 0.0, work) < INFINITY:
@@ -207,12 +202,12 @@ class Avoider:
         return True
 
     @cython.cfunc
-    def _look_ahead(
-        self, route: RoutePtr, destination: DestinationPtr, here: cython.p_double
-    ) -> cython.void:
+    def _look_ahead(self, pilot: Pilot, here: cython.p_double) -> cython.void:
         """Check the route as far as matters, and start the scout where it is no longer clear."""
         end = cython.declare(PerJoint)
-        model: ModelPtr = destination.model
+        route: RoutePtr = cython.address(pilot.route)
+        model: ModelPtr = pilot.destination.model
+        self.direct = self.direct and pilot.may_go_direct(here)
         if self.direct:
             _unbend(model, route)
         longest: cython.double = 0.0
@@ -236,32 +231,20 @@ class Avoider:
         for i in range(model.dof):
             end[i] = min(max(end[i], min(model.lower[i], here[i])), max(model.upper[i], here[i]))
         self._start_scout(end)
-        if not self.direct and self._go_direct_if_clear(destination, here):
+        if not self.direct and self._go_direct_if_clear(pilot, here):
             _unbend(model, route)
 
     @cython.cfunc
-    def _advance_scout(self, navigator: Navigator, here: cython.p_double) -> cython.void:
-        task = cython.declare(Task)
-        destination: DestinationPtr = cython.address(navigator.destination)
+    def _advance_scout(self, pilot: Pilot, here: cython.p_double) -> cython.void:
         leash: cython.double = self._stopping_distance() + LEASH
-        if furthest_joint(destination.model, here, self.scout.q) > leash:
-            return
-        jogging: cython.bint = navigator.route.path == JOGGING
-        task = destination.task[0]
-        task.orientation_weight = navigator.steering.orientation_weight
-        if not navigator.short_of_joints:
-            task.orientation_weight *= JOG_UPRIGHT if jogging else UPRIGHT
-        aim: TaskPtr = cython.address(task)
-        if navigator.route.path in (JOINT_SPACE, SWINGING):
-            aim = cython.NULL
-        self.scout.advance(destination, aim, here, JOG_GAIN if jogging else -INFINITY)
+        if furthest_joint(pilot.destination.model, here, self.scout.q) <= leash:
+            self.scout.advance(pilot, here, JOG_GAIN if pilot.route.path == JOGGING else -INFINITY)
 
     @cython.cfunc
-    def _follow_scout(
-        self, route: RoutePtr, destination: DestinationPtr, here: cython.p_double
-    ) -> cython.bint:
+    def _follow_scout(self, pilot: Pilot, here: cython.p_double) -> cython.bint:
         """Make the route lead to it. True if the arm is there for good."""
-        arm = cython.declare(Arm)
+        route: RoutePtr = cython.address(pilot.route)
+        destination: DestinationPtr = cython.address(pilot.destination)
         model: ModelPtr = destination.model
         goal: cython.p_double = here if self.starts > HOPELESS else self.scout.q
         asked: cython.double = 0.0
@@ -273,15 +256,14 @@ class Avoider:
                 route.way[i] = 0.0
             route.bend[i] = route.drift[i] = route.drift_change[i] = 0.0
             there &= route.way[i] == 0.0
+        pilot.hold_tips_on_way(here)
         if route.path == PASSING:
             route.path = STRAIGHT
         if route.path == JOGGING:
             lead: cython.double = furthest_joint(model, goal, here) + 1e-300
             pace: cython.double = 1.0 if self.scout.idle > STOPPED else route.fastest_pace
             route.fastest_pace = min(pace, asked / lead)
-        elif route.path not in (JOINT_SPACE, SWINGING) and adopt_if_solved(
-            destination, cython.address(arm), goal
-        ):
+        elif route.path not in (JOINT_SPACE, SWINGING) and pilot.adopt_if_solved(goal):
             # Spare joints have gone round the obstacle, to another solution of the same target.
             self.sliding, self.direct = False, True
             copy_to(destination, self.destination)

@@ -8,3 +8,4 @@ cdef void finish_calmly(DestinationPtr destination, ArmPtr arm) noexcept nogil
 cdef bint put_off_swing(
     DestinationPtr destination, ArmPtr arm, double* before, double period
 ) noexcept nogil
+cdef double reluctance_for(double noise, double period) noexcept nogil

@@ -50,6 +50,12 @@ SLIGHT = cython.declare(cython.double, 0.02)
 SINGULAR_LEVERAGE = cython.declare(cython.double, 1.0 / REGULAR)
 
 
+def reluctance_for(noise: cython.double, period: cython.double) -> cython.double:
+    """The squared damping of one tick's step after a target with this much noise."""
+    reluctance: cython.double = RELUCTANCE * noise * noise / period
+    return reluctance
+
+
 def follow_calmly(
     destination: DestinationPtr, arm: ArmPtr, noise: cython.double, period: cython.double
 ) -> cython.bint:
@@ -74,7 +80,7 @@ def follow_calmly(
 
     real: cython.double = REAL_ERROR * noise
     left: cython.double = _error_size(destination) / real if destination.meets_target else 0.0
-    reluctance: cython.double = RELUCTANCE * noise * noise / period * max(1.0 - left * left, 1e-4)
+    reluctance: cython.double = reluctance_for(noise, period) * max(1.0 - left * left, 1e-4)
     # The second round takes out the curve that the first one's line missed.
     for _ in range(2):
         _step_reluctantly(destination, arm, cython.address(svd), reluctance)

@@ -1,4 +1,5 @@
-from ik_solver_ros.kernel.structs cimport Task
+from ik_solver_ros.kernel.mechanism cimport Objective
+from ik_solver_ros.kernel.structs cimport MAX_JOINTS, Task
 from ik_solver_ros.tracking.structs cimport LimitsPtr, MotionPtr
 
 cdef class Constraint:
@@ -6,6 +7,8 @@ cdef class Constraint:
     cdef double share_allowed(self, MotionPtr motion, double* velocity) noexcept
 
 cdef class ToolSpeed(Constraint):
+    cdef Objective objective
+    cdef int columns[MAX_JOINTS]
     cdef Task task
     cdef double linear
     cdef double angular

@@ -1,5 +1,8 @@
 """Limits on the arm as a whole, beside those of its joints. The governor obeys a list of them."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import cython
 from cython.cimports.ik_solver_ros.kernel.algebra import (
     Vec,
@@ -36,9 +39,22 @@ class Constraint:
 
 @cython.cclass
 class ToolSpeed(Constraint):
-    """Holds the objective's tool to speeds in m/s and rad/s, either of which may be infinite."""
+    """Holds the objective's tool to speeds in m/s and rad/s, either of which may be infinite.
 
-    def __init__(self, objective: Objective, linear: cython.double, angular: cython.double) -> None:
+    `columns` are where the objective's joints are among the arm's.
+    """
+
+    def __init__(
+        self,
+        objective: Objective,
+        linear: cython.double,
+        angular: cython.double,
+        columns: Sequence[int],
+    ) -> None:
+        self.objective = objective
+        self.columns: Any
+        for i in range(objective.model.dof):
+            self.columns[i] = columns[i]
         self.task = objective.task
         self.task.kind = POSE
         self.task.position_weight = self.task.orientation_weight = 1.0
@@ -70,12 +86,16 @@ class ToolSpeed(Constraint):
     ) -> cython.double:
         state = cython.declare(Arm)
         arm: ArmPtr = cython.address(state)
-        tool_at(motion.model, cython.address(self.task), arm, q)
+        own = cython.declare(PerJoint)
+        for i in range(self.objective.model.dof):
+            own[i] = q[self.columns[i]]
+        tool_at(self.objective.model, cython.address(self.task), arm, own)
         linear: Vec = vec(0.0, 0.0, 0.0)
         angular: Vec = linear
-        for i in range(motion.model.dof):
-            linear = linear + vec_in_lane(lane_vec_at(arm.jacobian + 6 * i), 0) * velocity[i]
-            angular = angular + vec_in_lane(lane_vec_at(arm.jacobian + 6 * i + 3), 0) * velocity[i]
+        for i in range(self.objective.model.dof):
+            speed: cython.double = velocity[self.columns[i]]
+            linear = linear + vec_in_lane(lane_vec_at(arm.jacobian + 6 * i), 0) * speed
+            angular = angular + vec_in_lane(lane_vec_at(arm.jacobian + 6 * i + 3), 0) * speed
         excess: cython.double = max(
             sqrt(linear.squared()) / self.linear, sqrt(angular.squared()) / self.angular
         )

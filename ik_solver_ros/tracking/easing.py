@@ -3,7 +3,8 @@
 The window would hold the limit anyway, but an arm that only ran into it would overshoot and ring.
 An arm that is on its way moves along it as one coordinate. One that is astray, as when the target
 has changed in flight, could circle the destination like that, so there each joint goes by itself.
-A jog that is astray has no destination to circle: it slows down until it can turn.
+A jog that is astray has no destination to circle: it slows down until it can turn. So does
+a tree that holds a tip in place, which joints that go by themselves would not.
 """
 
 import cython
@@ -60,10 +61,10 @@ def ease_along(
         change += (motion.acceleration[i] - motion.shared[i]) * route.way[i]
     now, change = now / squared, change / squared
     aside: cython.double = _shed_sideways(motion, limits, route, now, change, sqrt(squared), base)
-    if aside > ASTRAY and route.path == JOGGING:
+    if aside > ASTRAY and (route.path == JOGGING or route.holds):
         pace = min(pace, _cruising_pace(motion, limits, route)) * max(1.0 - aside / LOST, 0.0)
         for i in range(dof):
-            velocity[i] = pace * route.way[i]
+            velocity[i] = drift[i] + pace * route.way[i]
         ease_toward(motion, limits, velocity)
     elif aside > ASTRAY:
         for i in range(dof):

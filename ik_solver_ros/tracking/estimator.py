@@ -110,7 +110,10 @@ class PoseEstimator(Estimator):
 @cython.final
 @cython.cclass
 class JointEstimator(Estimator):
-    """Estimates a configuration. `target` (dof,) is the latest one given, and `tip` its pose."""
+    """Estimates a configuration. `target` (dof,) is the latest one given, and `tip` its pose.
+
+    A tree has no `tip`.
+    """
 
     def __init__(self, mechanism: Mechanism, period: cython.double) -> None:
         Estimator.__init__(self, mechanism, mechanism.model.dof, period)
@@ -132,6 +135,7 @@ class JointEstimator(Estimator):
         if self.stream.cadence.waited == 0:
             for i in range(dof):
                 latest[i] = given[i]
+        if self.stream.cadence.waited == 0 and self.model.link_count:
             bare: TaskPtr = cython.address(self.mechanism.bare)
             store_frame(
                 tool_at(self.model, bare, cython.address(arm), given), data_of(self.tip, 16)

@@ -1,5 +1,6 @@
 from ik_solver_ros.kernel.mechanism cimport Mechanism
 from ik_solver_ros.tracking.guard cimport Guard
+from ik_solver_ros.tracking.pilot cimport Pilot
 from ik_solver_ros.tracking.structs cimport Limits, Motion, RoutePtr, WindowPtr
 
 cdef class Governor:
@@ -10,7 +11,7 @@ cdef class Governor:
     cdef public Guard guard
     cdef bint was_held
 
-    cdef void _tick(self, RoutePtr route) noexcept
-    cdef void _move(self, RoutePtr route) noexcept
+    cdef void _tick(self, Pilot pilot) noexcept
+    cdef void _move(self, Pilot pilot) noexcept
     cdef void _plan(self, RoutePtr route, WindowPtr window, double* wanted) noexcept
     cdef void _obey_constraints(self, double* wanted) noexcept

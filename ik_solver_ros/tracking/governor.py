@@ -11,9 +11,9 @@ from cython.cimports.ik_solver_ros.tracking.braking import brake_once, is_at_res
 from cython.cimports.ik_solver_ros.tracking.constraints import Constraint
 from cython.cimports.ik_solver_ros.tracking.easing import ease_along, ease_toward
 from cython.cimports.ik_solver_ros.tracking.limits import adopt_asked, move_within, open_window
-from cython.cimports.ik_solver_ros.tracking.navigator import Navigator
 from cython.cimports.ik_solver_ros.tracking.pace import approach, fastest_pace, keep_to_way
 from cython.cimports.ik_solver_ros.tracking.passing import hold_course
+from cython.cimports.ik_solver_ros.tracking.pilot import Pilot
 from cython.cimports.ik_solver_ros.tracking.structs import (
     PASSING,
     Limits,
@@ -29,6 +29,8 @@ from ik_solver_ros.kernel.constants import Array
 
 # The third difference of rounded positions is off by about this, in radians, so it is left spare.
 JERK_ROUNDING = cython.declare(cython.double, 1e-14)
+# Ticks of a stop that are looked ahead, which bounds the time that takes.
+LONGEST_STOP = cython.declare(cython.int, 5000)
 
 
 @cython.final
@@ -90,27 +92,39 @@ class Governor:
         """Whether the arm may stay where it is from now on."""
         return bool(is_at_rest(cython.address(self.motion), cython.address(self.limits)))
 
+    @property
+    def stop(self) -> Array:
+        """Where (dof,) the arm would come to rest if it braked from now on."""
+        motion = cython.declare(Motion)
+        motion = self.motion
+        for _ in range(LONGEST_STOP):
+            if is_at_rest(cython.address(motion), cython.address(self.limits)):
+                break
+            brake_once(cython.address(motion), cython.address(self.limits))
+        q: Array = new_vector(motion.model.dof, motion.q)
+        return q
+
     def brake(self) -> None:
         """One tick of slowing down as hard as allowed, all joints in proportion."""
-        self._tick(cython.NULL)
+        self._tick(None)
 
-    def travel(self, navigator: Navigator) -> None:
+    def travel(self, pilot: Pilot) -> None:
         """One tick with the route's drift, and along its way as fast as still allows stopping."""
-        self._tick(cython.address(navigator.route))
+        self._tick(pilot)
 
-    def _tick(self, route: RoutePtr) -> cython.void:
-        """Along a route, or with NULL to a stop."""
+    def _tick(self, pilot: "Pilot | None") -> cython.void:
+        """Along its route, or with no pilot to a stop."""
         before = cython.declare(Motion)
         limits_before = cython.declare(Limits)
         self.was_held = False
         if self.guard is None:
-            self._move(route)
+            self._move(pilot)
             return
         motion: MotionPtr = cython.address(self.motion)
         limits: LimitsPtr = cython.address(self.limits)
         before, limits_before = self.motion, self.limits
         rested: cython.bint = is_at_rest(motion, limits)
-        self._move(route)
+        self._move(pilot)
         if rested and is_at_rest(motion, limits):
             return
         if self.guard.lets_move(before.q, motion, limits, rested):
@@ -125,16 +139,18 @@ class Governor:
         else:
             brake_once(motion, limits)
 
-    def _move(self, route: RoutePtr) -> cython.void:
+    def _move(self, pilot: "Pilot | None") -> cython.void:
         state = cython.declare(Window)
         wanted = cython.declare(PerJoint)
         window: WindowPtr = cython.address(state)
         motion: MotionPtr = cython.address(self.motion)
         limits: LimitsPtr = cython.address(self.limits)
-        adopt_asked(motion, limits, route)
-        if route == cython.NULL:
+        if pilot is None:
+            adopt_asked(motion, limits, cython.NULL)
             brake_once(motion, limits)
             return
+        route: RoutePtr = cython.address(pilot.route)
+        adopt_asked(motion, limits, route)
         open_window(motion, limits, False, window)
         self._plan(route, window, wanted)
         if route.path == PASSING:
@@ -144,6 +160,8 @@ class Governor:
             if route.path == PASSING:
                 ease_toward(motion, limits, wanted)
             open_window(motion, limits, True, window)
+        if route.holds:
+            pilot.hold_tips_in_window(motion, limits, window, wanted)
         move_within(motion, window, wanted)
 
     def _plan(self, route: RoutePtr, window: WindowPtr, wanted: cython.p_double) -> cython.void:
@@ -151,8 +169,13 @@ class Governor:
         motion: MotionPtr = cython.address(self.motion)
         limits: LimitsPtr = cython.address(self.limits)
         pace: cython.double = fastest_pace(motion, limits, route)
+        excess: cython.double = 1.0
+        for i in range(motion.model.dof if route.holds else 0):
+            excess = max(excess, abs(route.drift[i]) / limits.now[i].velocity)
         for i in range(motion.model.dof):
-            base[i] = clamp(route.drift[i], -limits.now[i].velocity, limits.now[i].velocity)
+            base[i] = clamp(
+                route.drift[i] / excess, -limits.now[i].velocity, limits.now[i].velocity
+            )
             wanted[i] = base[i] + pace * route.way[i]
         share: cython.double = 1.0
         constraint: Constraint

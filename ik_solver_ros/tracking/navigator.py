@@ -1,35 +1,42 @@
 """The second stage: choose the destination for an estimate, and the route to it."""
 
 import cython
-from cython.cimports.ik_solver_ros.kernel.algebra import Frame
-from cython.cimports.ik_solver_ros.kernel.arrays import data_of, new_vector
+from cython.cimports.ik_solver_ros.kernel.algebra import Frame, lane
+from cython.cimports.ik_solver_ros.kernel.arrays import data_of
 from cython.cimports.ik_solver_ros.kernel.mechanism import Objective
+from cython.cimports.ik_solver_ros.kernel.residual import aim, evaluate_at
+from cython.cimports.ik_solver_ros.kernel.stack import aim_stack, new_stack
+from cython.cimports.ik_solver_ros.kernel.steps import weigh_evenly
 from cython.cimports.ik_solver_ros.kernel.structs import (
     AXIS,
-    BANDS,
     POSE,
     Arm,
     ArmPtr,
     ModelPtr,
     PerJoint,
+    SvdPtr,
     Task,
 )
+from cython.cimports.ik_solver_ros.kernel.svd import decompose
+from cython.cimports.ik_solver_ros.kernel.tip_objective import TipObjective
 from cython.cimports.ik_solver_ros.tracking.calming import (
     finish_calmly,
     follow_calmly,
     put_off_swing,
 )
 from cython.cimports.ik_solver_ros.tracking.destination import (
+    adopt_if_solved,
     copy_to,
     descend_to_target,
     improve,
     largest_move,
     start_at,
 )
-from cython.cimports.ik_solver_ros.tracking.estimator import JointEstimator, PoseEstimator
+from cython.cimports.ik_solver_ros.tracking.estimator import PoseEstimator
 from cython.cimports.ik_solver_ros.tracking.passing import is_outrun, measure_twist
-from cython.cimports.ik_solver_ros.tracking.posture import slide
-from cython.cimports.ik_solver_ros.tracking.steering import is_circling, straighten
+from cython.cimports.ik_solver_ros.tracking.pilot import Pilot
+from cython.cimports.ik_solver_ros.tracking.posture import slide, spare_heavy_joints
+from cython.cimports.ik_solver_ros.tracking.steering import is_circling, make_steering, straighten
 from cython.cimports.ik_solver_ros.tracking.structs import (
     GLIDED,
     JOGGING,
@@ -40,26 +47,22 @@ from cython.cimports.ik_solver_ros.tracking.structs import (
     STRAIGHT,
     SWINGING,
     UNWINDING,
-    Destination,
     DestinationPtr,
     EstimatePtr,
-    Posture,
-    Progress,
-    Route,
     RoutePtr,
 )
 from cython.cimports.ik_solver_ros.tracking.unwinding import unwind
+from cython.cimports.libc.math import sqrt
+from cython.cimports.libc.stdlib import free
 
 from ik_solver_ros.kernel.constants import Array
 
-# Radians. A joint this near its destination is there; chasing the rest would stir up rounding.
-ARRIVED = cython.declare(cython.double, 1e-12)
-# Radians from its end at which a swing is over, and the tool is steered again.
-SWUNG = cython.declare(cython.double, 0.01)
 # Seconds that a target which came by small moves must stand before a better pose is looked for.
 STANDING = cython.declare(cython.double, 0.25)
-# Where position and orientation compete, steering gives the second this share of its weight.
-YIELDING = cython.declare(cython.double, 0.03)
+# Pushed against something, the tool keeps its orientation this much more firmly than it is sought.
+# A jog has no fixed target, so what it gave way would add up: it keeps more firmly still.
+UPRIGHT = cython.declare(cython.double, 3.0)
+JOG_UPRIGHT = cython.declare(cython.double, 10.0)
 # The least trust in a target's velocity with which the tool is held on its path.
 STEADY = cython.declare(cython.double, 0.5)
 # Radians of one jog's slide in the null space; a jog aims anew in every tick.
@@ -67,17 +70,15 @@ JOG_SLIDE = cython.declare(cython.double, 0.5)
 
 
 @cython.cclass
-class Navigator:
-    """For one kind of goal. Each tick, call a way of aiming and then `steer`.
+class Navigator(Pilot):  # type: ignore[misc]
+    """For one kind of goal on one tip; see `Pilot`.
 
     Attributes:
         nimble: Whether the joints can change their acceleration almost at once.
 
     Args:
-        period: Of a tick, in seconds.
         rank: The freedoms that the arm normally has for this kind of goal.
-        spare_joints: Whether it has more joints than that, to spend on its posture.
-        rest: (dof,), the posture to spend them on; None to keep from the limits.
+        weighted: The objective again, if the joints' weights differ.
     """
 
     def __init__(
@@ -87,27 +88,20 @@ class Navigator:
         rank: cython.int,
         spare_joints: cython.bint,
         rest: "Array | None",
+        weighted: "TipObjective | None" = None,
     ) -> None:
-        self.objective, self.period, self.wait = objective, period, 0.0
-        self.nimble = True
-        self.destination: Destination
-        self.posture: Posture
-        self.route: Route
-        self.progress: Progress
-        self.destination.model = objective.model
-        self.destination.task = cython.address(objective.task)
-        self.route.task = self.destination.task
-        self.posture.active, self.posture.has_rest = spare_joints, rest is not None
-        if rest is not None:
-            for i in range(objective.model.dof):
-                self.posture.rest[i] = rest[i]
-        self.steering = objective.task
-        if self.steering.kind == BANDS:
-            self.steering.kind = POSE
-        self.destination.rank = max(rank, 1)
-        self.short_of_joints = rank < (5 if objective.task.kind == AXIS else 6)
-        if self.short_of_joints:
-            self.steering.orientation_weight *= YIELDING
+        Pilot.__init__(self, period, spare_joints, rest)
+        self.objective, self.weighted, self.nimble = objective, weighted, True
+        self.steering: Task
+        self.destination.model, self.destination.rank = objective.model, max(rank, 1)
+        self.route.task = self.destination.task = cython.address(objective.task)
+        self.targets, self.tip_count = cython.address(self.destination.target), 1
+        self.short_of_joints = make_steering(self.route.task, rank, cython.address(self.steering))
+        if self.weighted is not None:
+            self.stack = new_stack(cython.address(self.weighted.limbs))
+
+    def __dealloc__(self) -> None:
+        free(self.stack)
 
     def aim(self, estimator: PoseEstimator, q: Array) -> bool:
         """Follow the estimate, with the arm at `q` (dof,). True if this branch meets it."""
@@ -120,6 +114,7 @@ class Navigator:
         jumped: cython.bint = estimate.change == JUMPED
         if jumped:
             start_at(destination, here)
+            copy_to(destination, self.posture.origin)
         if jumped or self.route.path == PASSING:
             self.route.path = STRAIGHT
         copy_to(destination, before)
@@ -141,6 +136,7 @@ class Navigator:
             )
             self.wait = 0.0 if jumped and not put_off else STANDING
             if destination.meets_target and self.route.path != PASSING:
+                self._spare_heavy_joints(arm, before)
                 moved: cython.double = estimate.earnest * largest_move(destination, before)
                 slide(destination, cython.address(self.posture), arm, moved)
 
@@ -148,7 +144,7 @@ class Navigator:
         placed: cython.bint = destination.meets_target or (
             destination.outcome.position_error <= destination.task.position_tolerance
         )
-        self._set_drift(before, trust if placed else 0.0)
+        self.set_drift(before, trust if placed else 0.0)
         return bool(destination.meets_target)
 
     def aim_ahead(
@@ -158,48 +154,25 @@ class Navigator:
         arm = cython.declare(Arm)
         destination: DestinationPtr = cython.address(self.destination)
         start_at(destination, here)
+        if self.route.path != JOGGING:
+            copy_to(destination, self.posture.origin)
         destination.target = target
         descend_to_target(destination, cython.address(arm), True)
         if destination.meets_target:
+            self._spare_heavy_joints(cython.address(arm), here)
             moved: cython.double = min(largest_move(destination, here), JOG_SLIDE)
             slide(destination, cython.address(self.posture), cython.address(arm), moved)
         self.route.path, self.route.fastest_pace = JOGGING, min(self.period / seconds, 1.0)
-        self._set_drift(here, 0.0)
-
-    def aim_joints(self, estimator: JointEstimator) -> None:
-        """Follow an estimate of the joints themselves, as far as their limits."""
-        before = cython.declare(PerJoint)
-        estimate: EstimatePtr = cython.address(estimator.stream.estimate)
-        copy_to(cython.address(self.destination), before)
-        start_at(cython.address(self.destination), estimator.q)
-        self.destination.improvements_left = 0
-        self.route.path, self.route.fastest_pace = JOINT_SPACE, 1.0
-        self._set_drift(before, estimate.trust if estimate.change == GLIDED else 0.0)
-
-    def swing_to(self, q: Array) -> None:
-        """Make a solution (dof,) on another branch the destination of the present target."""
-        start_at(cython.address(self.destination), data_of(q, self.destination.model.dof))
-        self.destination.outcome.solved = self.destination.meets_target = True
-        self.route.path = SWINGING
-        self._set_drift(self.destination.q, 0.0)
+        self.set_drift(here, 0.0)
 
     def steer(self, q: Array) -> bool:
-        """Lay out this tick's way from `q` (dof,). True if the arm has arrived for good."""
+        """See the base."""
         arm = cython.declare(Arm)
         task = cython.declare(Task)
         route: RoutePtr = cython.address(self.route)
-        destination: DestinationPtr = cython.address(self.destination)
-        model: ModelPtr = destination.model
+        model: ModelPtr = self.destination.model
         here: cython.p_double = data_of(q, model.dof)
-        arrived: cython.bint = destination.outcome.solved or destination.improvements_left == 0
-        for i in range(model.dof):
-            route.way[i] = destination.q[i] - route.drift[i] - here[i]
-            if abs(route.way[i]) < ARRIVED * (1.0 + abs(here[i])):
-                route.way[i] = 0.0
-            route.bend[i] = 0.0
-            arrived &= route.way[i] == 0.0
-        if route.path in (SWINGING, UNWINDING) and largest_move(destination, here) <= SWUNG:
-            route.path = STRAIGHT
+        arrived: cython.bint = self.lay_way(here)
         circling: cython.bint = is_circling(model, cython.address(self.progress), route)
         if route.path not in (SWINGING, JOINT_SPACE) and not circling:
             task = self.steering
@@ -208,16 +181,40 @@ class Navigator:
             straighten(model, cython.address(task), cython.address(arm), here, route)
         return bool(arrived)
 
-    @property
-    def swinging(self) -> bool:
-        """Whether the route leads through joint space to another branch."""
-        return bool(self.route.path == SWINGING)
+    def linearise(self, q: cython.p_double, svd: SvdPtr, errors: cython.p_double) -> cython.double:
+        """See the base."""
+        state = cython.declare(Arm)
+        arm: ArmPtr = cython.address(state)
+        error: cython.double = self._error_sliding(arm, q)
+        weigh_evenly(self.destination.model, arm)
+        decompose(arm, self.destination.model.dof, 0, svd)
+        for row in range(6):
+            errors[row] = lane(arm.error[row], 0)
+        return error
 
-    @property
-    def destination_q(self) -> Array:
-        """A copy of the destination (dof,)."""
-        q: Array = new_vector(self.destination.model.dof, self.destination.q)
-        return q
+    def error_at(self, q: cython.p_double) -> cython.double:
+        """See the base."""
+        arm = cython.declare(Arm)
+        return self._error_sliding(cython.address(arm), q)
+
+    def adopt_if_solved(self, q: cython.p_double) -> cython.bint:
+        """See the base."""
+        arm = cython.declare(Arm)
+        solved: cython.bint = adopt_if_solved(
+            cython.address(self.destination), cython.address(arm), q
+        )
+        return solved
+
+    def _error_sliding(self, arm: ArmPtr, q: cython.p_double) -> cython.double:
+        task = cython.declare(Task)
+        task = self.destination.task[0]
+        task.orientation_weight = self.steering.orientation_weight
+        if not self.short_of_joints:
+            task.orientation_weight *= JOG_UPRIGHT if self.route.path == JOGGING else UPRIGHT
+        aim(self.destination.model, self.targets, arm)
+        evaluate_at(self.destination.model, cython.address(task), arm, q)
+        error: cython.double = sqrt(lane(arm.cost, 0))
+        return error
 
     def _glide(self, estimate: EstimatePtr, arm: ArmPtr, q: cython.p_double) -> cython.double:
         """Follow a stream. Returns the trust in the destination's move as a velocity."""
@@ -257,15 +254,11 @@ class Navigator:
         elif self.wait < 0.0:
             improve(destination, arm)
 
-    def _set_drift(self, before: cython.p_double, trust: cython.double) -> cython.void:
-        """Take note of the destination's move from `before`."""
-        if (
-            self.route.path == JOGGING
-            or largest_move(cython.address(self.destination), before) > 0.0
-        ):
-            self.progress.setbacks, self.progress.nearing, self.progress.distance = 0, False, 0.0
-        for i in range(self.destination.model.dof):
-            drift: cython.double = trust * (self.destination.q[i] - before[i])
-            steady: cython.bint = trust > 0.0 and self.route.drift[i] != 0.0
-            self.route.drift_change[i] = drift - self.route.drift[i] if steady else 0.0
-            self.route.drift[i] = drift
+    def _spare_heavy_joints(self, arm: ArmPtr, before: cython.p_double) -> cython.void:
+        spared = cython.declare(PerJoint)
+        if self.stack != cython.NULL and self.destination.outcome.solved:
+            copy_to(cython.address(self.destination), spared)
+            aim_stack(self.stack, self.targets)
+            posture = cython.address(self.posture)
+            spare_heavy_joints(self.stack, self.stack.limbs.parts, posture, before, spared)
+            adopt_if_solved(cython.address(self.destination), arm, spared)

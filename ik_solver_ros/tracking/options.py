@@ -11,7 +11,7 @@ from ik_solver_ros import checks
 from ik_solver_ros.collision.scene import Scene, as_scene
 from ik_solver_ros.errors import InputError, unknown_name
 from ik_solver_ros.kernel.constants import Array
-from ik_solver_ros.model.chain import Chain
+from ik_solver_ros.model.linkage import Linkage
 from ik_solver_ros.solver.settings import Settings
 
 NULL_SPACE_AIMS = ("limits", "rest", "none")
@@ -38,9 +38,17 @@ class Options:
     uses_null_space: bool
     rest: Array | None
     scene: Scene | None
+    weights: Array | None
+
+    @property
+    def navigation(self) -> object:
+        """Equal for options under which a navigator can go on as it is."""
+        arrays = [None if each is None else each.tobytes() for each in (self.rest, self.weights)]
+        allowed = self.tolerances.position_tolerance, self.tolerances.orientation_tolerance
+        return allowed, self.uses_null_space, arrays
 
 
-def check_options(chain: Chain, given: dict[str, Any]) -> Options:
+def check_options(chain: Linkage, given: dict[str, Any]) -> Options:
     """From the arguments of `Tracker`, by name."""
     scale = checks.as_positive(given["speed_scale"], "speed_scale")
     if scale > 1.0:
@@ -75,10 +83,11 @@ def check_options(chain: Chain, given: dict[str, Any]) -> Options:
         uses_null_space=aim != "none",
         rest=rest if aim == "rest" else None,
         scene=as_scene(given["scene"], chain),
+        weights=chain.read_weights(given["joint_weights"]),
     )
 
 
-def _per_joint(value: ArrayLike, chain: Chain, name: str, may_be_infinite: bool) -> Array:
+def _per_joint(value: ArrayLike, chain: Linkage, name: str, may_be_infinite: bool) -> Array:
     limits = checks.as_array(value, name)
     usable = (limits > 0.0) & (np.isfinite(limits) | may_be_infinite)
     if limits.shape not in ((), (chain.dof,)) or not usable.all():

@@ -3,10 +3,12 @@
 import cython
 from cython.cimports.ik_solver_ros.kernel.algebra import Lanes, clamp, lane
 from cython.cimports.ik_solver_ros.kernel.descent import descend
+from cython.cimports.ik_solver_ros.kernel.limbs import Parts, StackPtr
 from cython.cimports.ik_solver_ros.kernel.residual import evaluate, reached
 from cython.cimports.ik_solver_ros.kernel.steps import damped_step, favour_agile_joints
 from cython.cimports.ik_solver_ros.kernel.structs import ArmPtr, ModelPtr, PerJoint
-from cython.cimports.ik_solver_ros.tracking.destination import adopt, load
+from cython.cimports.ik_solver_ros.kernel.tip_descent import economise
+from cython.cimports.ik_solver_ros.tracking.destination import adopt, furthest_joint, load
 from cython.cimports.ik_solver_ros.tracking.structs import DestinationPtr, PosturePtr
 from cython.cimports.libc.math import ceil
 
@@ -29,9 +31,9 @@ def slide(
     Callers pass how far it has just moved, so the arm never rearranges itself unasked.
     """
     model: ModelPtr = destination.model
-    slides: cython.int = min(cython.cast(cython.int, ceil(distance / LONGEST_SLIDE)), MOST_SLIDES)
-    for _ in range(slides if posture.active else 0):
-        _step_in_null_space(destination, posture, arm, min(distance / slides, LONGEST_SLIDE))
+    slides: cython.int = count_slides(posture, distance)
+    for _ in range(slides):
+        _step_in_null_space(destination, posture, arm, distance / slides)
         if not destination.outcome.solved:
             # A calm destination is off its target on purpose; its next tick corrects the curve.
             for i in range(model.dof):
@@ -41,6 +43,43 @@ def slide(
         if not reached(destination.task, arm, 0):
             return
         adopt(destination, arm, 0)
+
+
+def spare_heavy_joints(
+    stack: StackPtr, parts: Parts, posture: PosturePtr, before: cython.p_double, q: cython.p_double
+) -> cython.void:
+    """Make a solution's move from `before` the least that the joints' weights count.
+
+    Light joints then pull the arm taut before a heavy one helps. They are drawn a little toward
+    where they began, or an elbow would come so straight that it could bend the other way.
+    """
+    anchor = cython.declare(PerJoint)
+    model: ModelPtr = stack.limbs.model
+    share: cython.double = min(furthest_joint(model, before, q), 1.0)
+    for i in range(model.dof):
+        drawn: cython.double = share if model.readiness[i] >= 1.0 else 0.0
+        anchor[i] = before[i] + drawn * (posture.origin[i] - before[i])
+    economise(stack, parts, anchor, cython.NULL, q)
+
+
+def count_slides(posture: PosturePtr, distance: cython.double) -> cython.int:
+    """In how many slides to cover these radians."""
+    slides: cython.int = min(cython.cast(cython.int, ceil(distance / LONGEST_SLIDE)), MOST_SLIDES)
+    return slides if posture.active else 0
+
+
+def wish_of(
+    model: ModelPtr,
+    posture: PosturePtr,
+    joint: cython.int,
+    value: cython.double,
+    size: cython.double,
+) -> cython.double:
+    """How the posture would move a joint from this value, in one slide of so many radians."""
+    willing: cython.double = model.agility[joint] * min(model.readiness[joint], 1.0)
+    pull: cython.double = _pull(model, posture, joint, value)
+    wish: cython.double = min(size, LONGEST_SLIDE) * model.unit[joint] * willing * pull
+    return wish
 
 
 @cython.cfunc
@@ -57,9 +96,7 @@ def _step_in_null_space(
     for row in range(6):
         arm.error[row] = 0.0
     for i in range(model.dof):
-        wish[i] = (
-            size * model.unit[i] * model.agility[i] * _pull(model, posture, i, destination.q[i])
-        )
+        wish[i] = wish_of(model, posture, i, destination.q[i], size)
         for row in range(6):
             arm.error[row] = arm.error[row] + arm.jacobian[6 * i + row] * wish[i]
     damping_squared: Lanes = PROJECTION_DAMPING

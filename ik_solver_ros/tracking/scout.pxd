@@ -1,6 +1,6 @@
-from ik_solver_ros.kernel.structs cimport MAX_JOINTS, ArmPtr, ModelPtr, TaskPtr
+from ik_solver_ros.kernel.structs cimport MAX_JOINTS, ModelPtr
 from ik_solver_ros.tracking.guard cimport Guard
-from ik_solver_ros.tracking.structs cimport DestinationPtr
+from ik_solver_ros.tracking.pilot cimport Pilot
 from ik_solver_ros.tracking.touches cimport Touches
 
 cdef class Scout:
@@ -15,12 +15,6 @@ cdef class Scout:
     cdef void start(self, double* q) noexcept
     cdef void wake(self) noexcept
     cdef bint has_settled(self) noexcept
-    cdef void advance(
-        self, DestinationPtr destination, TaskPtr task, double* here, double least_gain
-    ) noexcept
-    cdef double _propose(
-        self, DestinationPtr destination, TaskPtr task, double* trial, double* gap
-    ) noexcept
-    cdef double _error(
-        self, DestinationPtr destination, TaskPtr task, ArmPtr arm, double* q
-    ) noexcept
+    cdef void advance(self, Pilot pilot, double* here, double least_gain) noexcept
+    cdef double _propose(self, Pilot pilot, double* trial, double* gap) noexcept
+    cdef double _error(self, Pilot pilot, double* q) noexcept

@@ -5,24 +5,21 @@ rest, and the arm does not shake against an obstacle.
 """
 
 import cython
-from cython.cimports.ik_solver_ros.kernel.algebra import clamp, lane
-from cython.cimports.ik_solver_ros.kernel.residual import aim, evaluate_at
-from cython.cimports.ik_solver_ros.kernel.steps import weigh_evenly
+from cython.cimports.ik_solver_ros.kernel.algebra import clamp, inner
+from cython.cimports.ik_solver_ros.kernel.limbs import PerStackedRow
 from cython.cimports.ik_solver_ros.kernel.structs import (
-    Arm,
-    ArmPtr,
     ModelPtr,
     PerJoint,
     Svd,
     SvdPtr,
-    TaskPtr,
 )
-from cython.cimports.ik_solver_ros.kernel.svd import decompose
 from cython.cimports.ik_solver_ros.tracking.destination import furthest_joint
 from cython.cimports.ik_solver_ros.tracking.guard import Guard
-from cython.cimports.ik_solver_ros.tracking.structs import DestinationPtr
+from cython.cimports.ik_solver_ros.tracking.pilot import Pilot
+from cython.cimports.ik_solver_ros.tracking.structs import JOINT_SPACE, SWINGING
 from cython.cimports.ik_solver_ros.tracking.touches import Touches
 from cython.cimports.libc.math import INFINITY, sqrt
+from cython.cimports.libc.string import memcpy
 
 # In radians and arm lengths. The stride halves whenever it gains nothing, down to the last.
 LONGEST_STRIDE = cython.declare(cython.double, 0.06)
@@ -71,24 +68,19 @@ class Scout:
         return settled
 
     def advance(
-        self,
-        destination: DestinationPtr,
-        task: TaskPtr,
-        here: cython.p_double,
-        least_gain: cython.double,
+        self, pilot: Pilot, here: cython.p_double, least_gain: cython.double
     ) -> cython.void:
-        """One stride toward the target of a task, or with no task toward the destination's joints.
+        """One stride toward the pilot's target, or in joint space toward its destination.
 
         The arm is at `here`. Unless it is to gain room, a stride must gain `least_gain` of what it
         would with nothing in the way.
         """
-        arm = cython.declare(Arm)
         trial = cython.declare(PerJoint)
         gap = cython.declare(cython.double)
         lead: cython.double = furthest_joint(self.model, here, self.q)
         for _ in range(2):
-            error: cython.double = self._propose(destination, task, trial, cython.address(gap))
-            gain: cython.double = error - self._error(destination, task, cython.address(arm), trial)
+            error: cython.double = self._propose(pilot, trial, cython.address(gap))
+            gain: cython.double = error - self._error(pilot, trial)
             cramped: cython.bint = gap < 0.5 * _skin(self.model, error)
             if gain < least_gain * min(error, self.stride) and not cramped:
                 break
@@ -118,28 +110,26 @@ class Scout:
             return
         self.stride *= 0.5
 
-    def _propose(
-        self,
-        destination: DestinationPtr,
-        task: TaskPtr,
-        trial: cython.p_double,
-        gap: cython.p_double,
-    ) -> cython.double:
+    def _propose(self, pilot: Pilot, trial: cython.p_double, gap: cython.p_double) -> cython.double:
         """Write where a stride would end, and the least gap now. Returns the error now."""
-        state = cython.declare(Arm)
         svd = cython.declare(Svd)
+        errors = cython.declare(PerStackedRow)
         step = cython.declare(PerJoint)
-        arm: ArmPtr = cython.address(state)
         model: ModelPtr = self.model
-        error: cython.double = self._error(destination, task, arm, self.q)
+        metric: SvdPtr = cython.NULL
+        error: cython.double
+        if pilot.route.path in (JOINT_SPACE, SWINGING):
+            error = self._error(pilot, self.q)
+        else:
+            metric = cython.address(svd)
+            error = pilot.linearise(self.q, metric, errors)
         share: cython.double = min(self.stride / (error + 1e-300), 1.0)
         damping: cython.double = 1.0
-        metric: SvdPtr = cython.NULL
         for i in range(model.dof):
-            step[i] = share * (destination.q[i] - self.q[i]) / model.unit[i]
-        if task != cython.NULL:
-            damping, metric = DAMPING * share * error + 1e-6, cython.address(svd)
-            _damped_step(model, arm, metric, share, damping, step)
+            step[i] = share * (pilot.destination.q[i] - self.q[i]) / model.unit[i]
+        if metric != cython.NULL:
+            damping = DAMPING * share * error + 1e-6
+            _damped_step(model, metric, errors, share, damping, step)
         gap[0] = self.touches.constrain(
             cython.address(self.guard.sweep), self.q, _skin(model, error)
         )
@@ -150,21 +140,22 @@ class Scout:
         for i in range(model.dof):
             moved: cython.double = self.q[i] + step[i] * model.unit[i] * self.stride / longest
             trial[i] = clamp(moved, model.lower[i], model.upper[i])
+        pilot.put_back_held_tips(trial)
+        memcpy(step, trial, model.dof * cython.sizeof(cython.double))
+        if metric != cython.NULL and pilot.finish_near_tips(step) and self.guard.is_free(step):
+            memcpy(trial, step, model.dof * cython.sizeof(cython.double))
         return error
 
-    def _error(
-        self, destination: DestinationPtr, task: TaskPtr, arm: ArmPtr, q: cython.p_double
-    ) -> cython.double:
-        """In radians and arm lengths. With a task, `arm` is left at `q`."""
+    def _error(self, pilot: Pilot, q: cython.p_double) -> cython.double:
+        """In radians and arm lengths."""
+        error: cython.double
+        if pilot.route.path not in (JOINT_SPACE, SWINGING):
+            error = pilot.error_at(q)
+            return error
         squared: cython.double = 0.0
-        if task == cython.NULL:
-            for i in range(self.model.dof):
-                squared += ((destination.q[i] - q[i]) / self.model.unit[i]) ** 2
-        else:
-            aim(self.model, cython.address(destination.target), arm)
-            evaluate_at(self.model, task, arm, q)
-            squared = lane(arm.cost, 0)
-        error: cython.double = sqrt(squared)
+        for i in range(self.model.dof):
+            squared += ((pilot.destination.q[i] - q[i]) / self.model.unit[i]) ** 2
+        error = sqrt(squared)
         return error
 
 
@@ -183,21 +174,17 @@ def _skin(model: ModelPtr, error: cython.double) -> cython.double:
 @cython.exceptval(check=False)
 def _damped_step(
     model: ModelPtr,
-    arm: ArmPtr,
     svd: SvdPtr,
+    errors: cython.p_double,
     share: cython.double,
     damping: cython.double,
     step: cython.p_double,
 ) -> cython.void:
-    """Toward a share of the arm's error. Leaves the Jacobian's decomposition in `svd`."""
-    weigh_evenly(model, arm)
-    decompose(arm, model.dof, 0, svd)
+    """Toward a share of the errors, given their Jacobian's decomposition."""
     for i in range(model.dof):
         step[i] = 0.0
-    for k in range(6):
-        along: cython.double = 0.0
-        for row in range(6):
-            along += svd.left[6 * k + row] * lane(arm.error[row], 0)
+    for k in range(svd.rows):
+        along: cython.double = inner(svd.left + svd.rows * k, errors, svd.rows)
         along *= share * svd.values[k] / (svd.values[k] * svd.values[k] + damping)
         for i in range(model.dof):
             step[i] += along * svd.right[k * model.dof + i]

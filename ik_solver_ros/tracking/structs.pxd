@@ -57,7 +57,8 @@ cdef struct Stream:
 
 # Stage 2: choosing the destination
 
-# The configuration on this branch that is closest to the target.
+# The configuration on this branch that is closest to the target. For several tips, the
+# navigator keeps the tasks and the targets.
 cdef struct Destination:
     ModelPtr model
     TaskPtr task
@@ -75,6 +76,7 @@ cdef struct Posture:
     bint active
     bint has_rest          # if not, it keeps from its limits
     double rest[MAX_JOINTS]
+    double origin[MAX_JOINTS]        # where the arm was when the target last jumped
 
 cdef enum Path:
     STRAIGHT               # the tool moves in a line, and turns steadily
@@ -98,6 +100,7 @@ cdef struct Route:
     double bend[MAX_JOINTS]          # how far the way's first direction departs from its chord
     double drift[MAX_JOINTS]         # the destination's velocity
     double drift_change[MAX_JOINTS]  # its acceleration
+    bint holds             # the bend keeps some tips on their targets, so the joints stay in step
     # For PASSING: the target, and its velocity, weighted like an error.
     TaskPtr task
     Frame target

@@ -235,7 +235,7 @@ def _respond(
     """damping (J^T J + damping I)^-1 normal: a push moves the tool as little as it can."""
     for i in range(dof):
         response[i] = normal[i]
-    for k in range(0 if svd == cython.NULL else 6):
+    for k in range(0 if svd == cython.NULL else svd.rows):
         squared: cython.double = svd.values[k] * svd.values[k]
         held: cython.double = (
             inner(svd.right + k * dof, normal, dof) * squared / (squared + damping)

@@ -1,6 +1,7 @@
 """The tracker's dealings with a scene: swings that are checked, and backing out of a dead end."""
 
 from collections import deque
+from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
@@ -8,17 +9,18 @@ import numpy as np
 from ik_solver_ros.collision.scene import Scene
 from ik_solver_ros.kernel.constants import Array
 from ik_solver_ros.kernel.mechanism import Objective
-from ik_solver_ros.kernel.refine import nearest_turns
 from ik_solver_ros.kernel.searcher import Searcher
+from ik_solver_ros.kernel.tip_objective import TipObjective
+from ik_solver_ros.kernel.tip_searcher import TipSearcher
 from ik_solver_ros.tracking.avoider import Avoider
 from ik_solver_ros.tracking.governor import Governor
-from ik_solver_ros.tracking.navigator import Navigator
+from ik_solver_ros.tracking.pilot import Pilot
 
-# The way to a solution may be blocked, so a swing comes from several short searches.
-_SWINGS, _SWING_ITERATIONS = 12, 100
 # In radians and arm lengths: between marks, and from a mark to a target that counts as on the way.
 _SPACING, _ON_THE_WAY = 0.05, 0.3
 _MARKS = 400
+
+_Objective = Objective | TipObjective | None
 
 
 class Wayfinder:
@@ -63,22 +65,22 @@ class Wayfinder:
         self._way_back, self._tried = [], np.empty(0)
         self._avoider.forget()
 
-    def steer(self, navigator: Navigator, q: Array, target: Array | None) -> bool:
-        """`Navigator.steer`, round what is in the way. `target` is None for a jog."""
+    def steer(self, pilot: Pilot, q: Array, target: Array | None) -> bool:
+        """`Pilot.steer`, round what is in the way. `target` is None for a jog."""
         if self._way_back and target is not None and np.array_equal(target, self._tried):
-            navigator.swing_to(self._way_back[-1])
+            pilot.swing_to(self._way_back[-1])
         else:
             self._way_back = []
-        arrived = bool(self._avoider.redirect(navigator, navigator.steer(q)))
+        arrived = bool(self._avoider.redirect(pilot, pilot.steer(q)))
         self._has_slid |= self._avoider.sliding
         if self._apart(q, self._marks[-1]) > _SPACING:
             self._marks.append(q)
         return arrived
 
-    def stays(self, q: Array, reached: bool, target: Array, objective: Objective | None) -> bool:
+    def stays(self, q: Array, reached: bool, target: Array, objective: _Objective) -> bool:
         """The arm has come to rest at `q`. Whether that is the end of its move.
 
-        `target` is a (4, 4) pose for the objective, or with no objective a configuration.
+        `target` is the frames for the objective, or with no objective a configuration.
         """
         if reached:
             self._marks.clear()
@@ -92,16 +94,12 @@ class Wayfinder:
             self._way_back = self._cut_short(q, self._trail_from(target, objective))
         return not self._way_back
 
-    def find_swing(self, objective: Objective, frame: Array, q: Array) -> Array | None:
-        """The nearest of several solutions (dof,) of a (4, 4) target to which the way is clear."""
-        searcher = Searcher(objective, _SWING_ITERATIONS, surroundings=self.scene.surroundings)
-        seeds = q, *self.scene.chain.mechanism.spread(_SWINGS)
-        answers = (searcher.solve(frame, seed) for seed in seeds)
-        ends = [nearest_turns(objective, q, answer.q) for answer in answers if answer.solved]
-        ends.sort(key=lambda end: self._apart(end, q))
-        return next((end for end in ends if self._avoider.is_clear(q, end)), None)
+    def choose_swing(self, ends: Iterable[Array], q: Array) -> Array | None:
+        """The nearest of several solutions (dof,) to which the way from `q` is clear."""
+        nearest_first = sorted(ends, key=lambda end: self._apart(end, q))
+        return next((end for end in nearest_first if self._avoider.is_clear(q, end)), None)
 
-    def _trail_from(self, target: Array, objective: Objective | None) -> list[Array]:
+    def _trail_from(self, target: Array, objective: _Objective) -> list[Array]:
         """A solution of the target, and the marks from there to the arm; or nothing."""
         marks, chain = list(self._marks), self.scene.chain
         if objective is None:
@@ -113,6 +111,8 @@ class Wayfinder:
         if objective is None:
             end = np.clip(target, chain.lower, chain.upper)
             solved = np.array_equal(end, target)
+        elif isinstance(objective, TipObjective):
+            solved, end, *_ = TipSearcher(objective, 0).closest(target, marks[first])
         else:
             solved, end, *_ = Searcher(objective, 0).settle(target, marks[first], 30)
         near = solved and self._apart(end, marks[first]) < _ON_THE_WAY

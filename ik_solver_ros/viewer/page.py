@@ -1,4 +1,4 @@
-"""The browser page: the robot, a target to drag, the ellipsoid, the scene and the status."""
+"""The browser page: the robot, a target and an ellipsoid for each tip, the scene and the status."""
 
 from typing import Any
 
@@ -8,9 +8,9 @@ import trimesh
 from ik_solver_ros.control.status_colours import level_colour, target_colour
 from ik_solver_ros.errors import IKError
 from ik_solver_ros.kernel.constants import Array
-from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.model.ellipsoid import ellipsoid
 from ik_solver_ros.model.frames import LinkFrames
+from ik_solver_ros.model.linkage import Linkage
 from ik_solver_ros.model.singularity import SingularityLevel
 from ik_solver_ros.tracking.state import TrackingStatus
 from ik_solver_ros.viewer.loose_box import LooseBox
@@ -27,7 +27,7 @@ class Page:
     Text from the URDF goes only into text fields, which a browser never reads as markup.
     """
 
-    def __init__(self, chain: Chain, shapes: dict[str, list[Shape]], port: int) -> None:
+    def __init__(self, chain: Linkage, shapes: dict[str, list[Shape]], port: int) -> None:
         self._chain, self._frames = chain, LinkFrames(chain.robot, chain.base)
         self._server = server = PrivateServer(port)
         self.url = f"http://{HOST}:{server.get_port()}"
@@ -43,24 +43,32 @@ class Page:
         }
 
         self._ball = trimesh.creation.icosphere(3)
-        self._ellipsoid = server.scene.add_mesh_simple(
-            "/ellipsoid",
-            self._ball.vertices * 0.0,
-            self._ball.faces,
-            opacity=0.3,
-            cast_shadow=False,
-            visible=False,
-        )
+        self._ellipsoids = {
+            tip: server.scene.add_mesh_simple(
+                f"/ellipsoid{i}",
+                self._ball.vertices * 0.0,
+                self._ball.faces,
+                opacity=0.3,
+                cast_shadow=False,
+                visible=False,
+            )
+            for i, tip in enumerate(chain.tips)
+        }
         self._drawn: object = None
 
-        server.gui.add_text("Chain", f"{chain.base} → {chain.tip}", disabled=True)
+        server.gui.add_text("Chain", f"{chain.base} → {', '.join(chain.tips)}", disabled=True)
         self._mode = server.gui.add_text("Mode", "", disabled=True, visible=False)
         self._status = server.gui.add_text("Status", "", disabled=True, multiline=True)
         self._pose = server.gui.add_text("Pose", "", disabled=True, multiline=True)
         self._error = server.gui.add_text("Error", "", disabled=True)
         self._singularity = server.gui.add_text("Singularity", "", disabled=True, multiline=True)
-        self.target = Target(server, 0.25 * size)
-        self._dot = server.scene.add_icosphere("/target/dot", 0.015 * size, color=(0.5, 0.5, 0.5))
+        self.targets, self._dots = {}, {}
+        for i, (tip, limb) in enumerate(chain.chains.items()):
+            label = "tip" if len(chain.tips) == 1 else tip
+            self.targets[tip] = Target(server, f"/target{i}", label, 0.25 * limb.length)
+            self._dots[tip] = server.scene.add_icosphere(
+                f"/target{i}/dot", 0.015 * limb.length, color=(0.5, 0.5, 0.5)
+            )
         self.scenery, self.box = Scenery(server, chain), LooseBox(server, size)
 
     def look_at(self, point: Array) -> None:
@@ -84,11 +92,13 @@ class Page:
                     frame.visible = True
                 except IKError:  # A joint on the way to it is unknown, or floating.
                     frame.visible = False
-            self._ellipsoid.visible = sight.q is not None
-            if sight.q is not None:
-                pose, radii = ellipsoid(self._chain, sight.q, sight.offset)
-                self._ellipsoid.vertices = (self._ball.vertices * radii).astype(np.float32)
-                place(self._ellipsoid, pose)
+            for tip, shape in self._ellipsoids.items():
+                shape.visible = sight.q is not None
+                if sight.q is not None:
+                    q = sight.q[self._chain.columns[tip]]
+                    pose, radii = ellipsoid(self._chain.chains[tip], q, sight.offset)
+                    shape.vertices = (self._ball.vertices * radii).astype(np.float32)
+                    place(shape, pose)
 
     def show_status(self, status: Any, may_command: bool) -> None:
         """Show an ArmStatus message, or None if the node is silent."""
@@ -106,8 +116,11 @@ class Page:
         self._singularity.value = (
             f"{SingularityLevel(report.level).name}, margin {report.margin:.2f}{where}"
         )
-        self._ellipsoid.color = colour_bytes(level_colour(report.level))
-        self._dot.color = colour_bytes(target_colour(status.state, status.message))
+
+    def colour_tip(self, tip: str, status: Any) -> None:
+        """By a tip's own ArmStatus message."""
+        self._ellipsoids[tip].color = colour_bytes(level_colour(status.singularity.level))
+        self._dots[tip].color = colour_bytes(target_colour(status.state, status.message))
 
     def close(self) -> None:
         """Stop serving."""

@@ -10,8 +10,8 @@ from visualization_msgs.msg import Marker
 
 from ik_solver_ros.collision.shapes import Mesh
 from ik_solver_ros.errors import IKError
-from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.model.frames import LinkFrames
+from ik_solver_ros.model.linkage import Linkage
 from ik_solver_ros.ros.transport.messages import read_points, read_pose
 from ik_solver_ros.viewer.shapes import colour_bytes
 from ik_solver_ros.viewer.target import place
@@ -20,7 +20,7 @@ from ik_solver_ros.viewer.target import place
 class Scenery:
     """A shape is sent to the browser once, and after that only moved."""
 
-    def __init__(self, server: Any, chain: Chain) -> None:
+    def __init__(self, server: Any, chain: Linkage) -> None:
         self._server, self._frames = server, LinkFrames(chain.robot, chain.base)
         self._clearance = server.gui.add_text(
             "Clearance", "", disabled=True, multiline=True, visible=False

@@ -14,10 +14,11 @@ from ik_solver_ros.ros.display.press import Press
 class Target:
     """Takes input only while it is offered, and only from a drag that began during that offer.
 
-    viser calls back on a thread of its own.
+    `name` is its node in the scene, and `label` what its button calls the tip. viser calls back
+    on a thread of its own.
     """
 
-    def __init__(self, server: Any, size: float) -> None:
+    def __init__(self, server: Any, name: str, label: str, size: float) -> None:
         if "phase" not in getattr(viser.TransformControlsEvent, "__annotations__", ()):
             raise IKError(
                 f"viser {viser.__version__} does not say when a drag starts: pip install -U viser"
@@ -29,10 +30,10 @@ class Target:
         self._press: Press | None = None
         self._holder: int | None = None
         self._handle = server.scene.add_transform_controls(
-            "/target", scale=size, depth_test=False, visible=False
+            name, scale=size, depth_test=False, visible=False
         )
         self._handle.on_update(self._on_drag)
-        self._button = server.gui.add_button("Target to tip", visible=False)
+        self._button = server.gui.add_button(f"Target to {label}", visible=False)
         self._button.on_click(self._on_return)
 
     def offer(self, tip: Array, follow_tip: bool) -> Array | None:

@@ -24,7 +24,9 @@ def test_named_joints_move_and_the_others_stay():
     np.testing.assert_allclose(commands[-1], [0.5, 0.0, *START[2:]], atol=1e-9)
     assert_comes_to_rest(bench.chain, np.array(commands)[:, :6], jerk=100)
     assert bench.report().status is TrackingStatus.REACHED
-    np.testing.assert_allclose(bench.control.target.frame, bench.chain.forward(commands[-1][:6]))
+    np.testing.assert_allclose(
+        bench.control.targets[bench.chain.tip].frame, bench.chain.forward(commands[-1][:6])
+    )
 
 
 def test_r14_a_gripper_is_held_until_it_has_a_target_which_leaves_the_arm_going():

@@ -148,6 +148,21 @@ def test_two_arms_in_two_namespaces(ros, exits):
     assert exits == [0, 0]
 
 
+@launch_pytest.fixture(params=["", "right_hand left_hand", "[right_hand, left_hand]"])
+def torso(ros, exits, request):
+    arguments = {"urdf": "two_arms", "tip_links": request.param}
+    demo = include("demo", **arguments, rviz="false", robot_state_publisher="false")
+    return described(ros, exits, demo)
+
+
+@pytest.mark.launch(fixture=torso)
+def test_the_demo_takes_several_tips(ros):
+    assert ready(ros).until_status().tip_link in (
+        "[left_hand, right_hand]",
+        "[right_hand, left_hand]",
+    )
+
+
 @launch_pytest.fixture
 def with_controller_file(ros, exits):
     file = str(SHARE / "config" / "ros2_control.yaml")

@@ -10,18 +10,18 @@ import numpy as np
 import pinocchio
 from scipy.spatial.transform import Rotation
 
-from ik_solver_ros import Chain
 from ik_solver_ros.kernel.constants import Array
+from ik_solver_ros.model.linkage import Linkage
 
 
 class Oracle:
-    def __init__(self, source: Path | str, chain: Chain) -> None:
+    def __init__(self, source: Path | str, chain: Linkage) -> None:
         text = source.read_text() if isinstance(source, Path) else source
         # Pinocchio refuses a negative effort or velocity, neither of which is kinematics.
         self.model = pinocchio.buildModelFromXML(re.sub(r'(effort|velocity)="-', r'\1="', text))
         self.data = self.model.createData()
         body = pinocchio.FrameType.BODY
-        self.ends = [self.model.getFrameId(link, body) for link in (chain.base, chain.tip)]
+        self.ends = [self.model.getFrameId(link, body) for link in (chain.base, chain.tips[0])]
         mimics: dict[str, tuple[str, float, float]] = {}
         mimic: Any
         for mimic in expatbuilder.parseString(text.encode(), False).getElementsByTagName("mimic"):

@@ -134,6 +134,61 @@ def random_urdf(
     return urdf(*joints, fixed(rng.uniform(-0.2, 0.2, 3), rng.uniform(-3, 3, 3)))
 
 
+def rail_arm():
+    """A slow rail along x under a pan and two pitches."""
+    return chain(
+        joint("prismatic", axis=(1, 0, 0), limits=(-2, 2), speed=0.3),
+        joint(xyz=(0, 0, 0.3)),
+        joint(xyz=(0, 0, 0.1), axis=(0, 1, 0), limits=(-2, 2)),
+        joint(xyz=(0.4, 0, 0), axis=(0, 1, 0), limits=(-2.6, 2.6)),
+        fixed((0.4, 0, 0)),
+    )
+
+
+def planar_torso():
+    """The waist j1, and two arms of two joints that end at left_l3 and right_l3, at z = 0.5."""
+    arms = "".join(
+        branch(
+            [
+                joint(xyz=(0, side, 0), limits=(-2, 2)),
+                joint(xyz=(0.25, 0, 0), limits=(-2.5, 2.5)),
+                fixed((0.25, 0, 0)),
+            ],
+            "l1",
+            prefix,
+        )
+        for prefix, side in (("left_", 0.2), ("right_", -0.2))
+    )
+    return urdf(joint(xyz=(0, 0, 0.5), limits=(-1.5, 1.5)), extra=arms)
+
+
+def hand(wrist=()):
+    """Four fingers of four joints, which end at f0_l5 to f3_l5, beyond any joints of a wrist."""
+    bend = {"axis": (0, 1, 0), "limits": (-0.2, 1.6)}
+    fingers = "".join(
+        branch(
+            [
+                joint(xyz=(0.08, 0.03 * k - 0.045, 0), limits=(-0.4, 0.4)),
+                joint(xyz=(0.01, 0, 0), **bend),
+                joint(xyz=(0.05, 0, 0), **bend),
+                joint(xyz=(0.035, 0, 0), **bend),
+                fixed((0.025, 0, 0)),
+            ],
+            f"l{len(wrist)}" if wrist else "base",
+            f"f{k}_",
+        )
+        for k in range(4)
+    )
+    return urdf(*wrist, extra=fingers)
+
+
+def twin_arms():
+    """Two six-joint arms that share no joint, and end at left_l8 and right_l8."""
+    sides = (("left_", 0.4), ("right_", -0.4))
+    arms = (branch([fixed((0, y, 0)), *six_joint_arm()], prefix=prefix) for prefix, y in sides)
+    return urdf(extra="".join(arms))
+
+
 # IK_SOLVER_ROBOTS names a manifest.
 REAL = read_manifest(Path(name)) if (name := os.environ.get("IK_SOLVER_ROBOTS")) else []
 # Each is the arguments of Chain.from_urdf.

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ik_solver_ros import Chain
+from ik_solver_ros import Chain, Tree
 from ik_solver_ros.kernel.constants import Array
 
 UR5E, PANDA, IRB120 = map(Chain.from_urdf, ("ur5e", "panda", "irb120"))
@@ -21,7 +21,7 @@ def read_manifest(manifest: Path) -> list[dict[str, Any]]:
     return [entry | {"file": manifest.parent / entry["file"]} for entry in entries]
 
 
-def draw(chain: Chain, count: int, seed: int = 0) -> Array:
+def draw(chain: Chain | Tree, count: int, seed: int = 0) -> Array:
     """Configurations (count, dof), uniform inside the limits; one turn of a continuous joint."""
     lower = np.where(np.isfinite(chain.lower), chain.lower, -np.pi)
     upper = np.where(np.isfinite(chain.upper), chain.upper, np.pi)

@@ -53,5 +53,7 @@ def test_a_move_takes_within_a_percent_of_the_least_time_that_theory_allows(
 
 @pytest.mark.parametrize("jerk", [np.inf, 50.0])
 def test_the_strictest_constraint_sets_the_speed(jerk):
-    constraints = [ToolSpeed(OBJECTIVE, 0.25, np.inf), ToolSpeed(OBJECTIVE, np.inf, 0.8)]
+    constraints = [
+        ToolSpeed(OBJECTIVE, *speeds, range(ARM.dof)) for speeds in ((0.25, np.inf), (np.inf, 0.8))
+    ]
     assert np.diff(move(2.0, jerk, 0.01, constraints)[:, 0]).max() / 0.01 == pytest.approx(0.5)

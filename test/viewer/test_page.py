@@ -26,6 +26,7 @@ from support.forward import Forward
 from support.graph import UR5E_HOME
 from support.oracle import errors
 from support.plant import Plant
+from support.trees import HANDS, TWO_ARMS
 
 UR5E = Chain.from_urdf("ur5e")
 MIDDLE = np.array([500, 300])
@@ -69,9 +70,9 @@ def blue_arrow(page):
     return [0, below[-1] - 10] if len(below) and below[-1] > 70 else None
 
 
-def on_screen(tip, point):
+def on_screen(tip, point, length=UR5E.length):
     """Where a point is on the page, while the camera looks at the tip as it does at first."""
-    back = UR5E.length * np.array([0.75, -1.25, 0.5])
+    back = length * np.array([0.75, -1.25, 0.5])
     ahead = -back / np.linalg.norm(back)
     right = np.cross(ahead, (0, 0, 1)) / np.hypot(*ahead[:2])
     seen = np.array([right, np.cross(ahead, right), ahead]) @ (point - tip - back)
@@ -267,3 +268,38 @@ def test_meshes_are_drawn_when_found_and_a_skeleton_when_not(tmp_path):
     assert skeletons == 1
     assert shapes["l2"][0][0].extents.tolist() == [2, 4, 6]
     assert shapes["l1"][-1][0].extents[0] == pytest.approx(1)
+
+
+def test_each_hand_has_a_handle_to_drag(ros, browser, tmp_path):
+    node = ros.start(urdf="two_arms", output="simulated", avoid_collisions=True, floor_height=0)
+    statuses = [ros.listen(ArmStatus, f"{node.name}/{hand}/status") for hand in HANDS]
+    page = open_page(ros, browser, serve(ros, "--attach", node.name)[1])
+    homes = TWO_ARMS.forward(TWO_ARMS.home)
+
+    def pixel(pose, along):
+        """Of a point on a handle's own x."""
+        point = pose[:3, 3] + along * 0.25 * TWO_ARMS.length * pose[:3, 0]
+        return on_screen(homes[:, :3, 3].mean(axis=0), point, TWO_ARMS.length)
+
+    def is_red(place):
+        red, green, _ = picture(page)[round(place[1]), round(place[0])]
+        return red > 200 and green < 90
+
+    for home, own, other in zip(homes, statuses, statuses[::-1], strict=True):
+        ros.until(lambda home=home: is_red(pixel(home, 0.87)))
+        before = other[-1].target
+        page.mouse.move(*pixel(home, 0.87), steps=2)
+        page.mouse.down()
+        page.mouse.move(*pixel(home, 1.37), steps=3)
+        page.mouse.up()
+        wanted = home[:3, 3] + 0.5 * 0.25 * TWO_ARMS.length * home[:3, 0]
+        ros.until(
+            lambda own=own, wanted=wanted: (
+                own[-1].state == ArmStatus.REACHED
+                and np.linalg.norm(read_pose(own[-1].target)[:3, 3] - wanted) < 0.01
+            ),
+            lambda own=own: own[-1],
+        )
+        assert other[-1].target == before
+    says(ros, page, "reached the target")
+    page.screenshot(path=tmp_path / "both_dragged.png")

@@ -36,7 +36,7 @@ def test_h3_a_simulated_arms_topic_is_found_whatever_its_name(ros):
     node = ros.simulate(remaps=["joint_states:=angles"])
     sight = attach(ros, node)(f"from {ros.namespace}/angles")
     np.testing.assert_allclose(sight.q, UR5E_HOME)
-    np.testing.assert_allclose(sight.tip, UR5E.forward(UR5E_HOME), atol=1e-9)
+    np.testing.assert_allclose(sight.tips[UR5E.tip], UR5E.forward(UR5E_HOME), atol=1e-9)
 
 
 def test_a_real_arms_topic_is_found_whatever_its_name(ros):
@@ -61,7 +61,7 @@ def test_h3_a_killed_nodes_topic_is_not_taken_for_its_successors(ros):
     ros.start(urdf="ur5e", remaps=["joint_states:=angles"])
     sight = until("does not agree", f"from {ros.namespace}/angles")
     assert sight.q is None or sight.q.tolist() == UR5E_HOME
-    assert (sight.tip is None) == (sight.q is None)
+    assert (not sight.tips) == (sight.q is None)
 
 
 def test_the_handle_goes_to_the_nodes_tool_also_when_that_changes(ros):
@@ -70,5 +70,5 @@ def test_the_handle_goes_to_the_nodes_tool_also_when_that_changes(ros):
     for length in (0.3, 0.1):
         assert node.set("tool_offset", [0.0, 0.0, length]).successful
         expected = UR5E.forward(UR5E_HOME) @ make_pose((0, 0, length))
-        ros.until(lambda expected=expected: np.allclose(until("from /").tip, expected))
+        ros.until(lambda expected=expected: np.allclose(until("from /").tips[UR5E.tip], expected))
         assert until("from /").offset[2, 3] == length

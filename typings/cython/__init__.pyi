@@ -15,6 +15,7 @@ Py_ssize_t: TypeAlias = builtins.int
 p_char: TypeAlias = Any
 p_double: TypeAlias = Any
 p_int: TypeAlias = Any
+p_long: TypeAlias = Any
 void: TypeAlias = None
 NULL: Any
 

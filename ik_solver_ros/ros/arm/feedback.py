@@ -6,7 +6,7 @@ from sensor_msgs.msg import JointState
 from ik_solver_ros.control.joint_memory import JointMemory
 from ik_solver_ros.control.playback import ClockComparison
 from ik_solver_ros.errors import InputError
-from ik_solver_ros.model.chain import Chain
+from ik_solver_ros.model.linkage import Linkage
 from ik_solver_ros.ros.transport.mailbox import Mailbox
 from ik_solver_ros.ros.transport.messages import read_time
 from ik_solver_ros.ros.transport.qos import FEEDBACK
@@ -18,7 +18,7 @@ class Feedback:
     def __init__(
         self,
         node: Node,
-        chain: Chain,
+        chain: Linkage,
         memory: JointMemory,
         clocks: ClockComparison,
         mailbox: Mailbox,

@@ -7,7 +7,7 @@ from ik_solver_ros.control import controller_fit
 from ik_solver_ros.control.arm_control import ArmControl
 from ik_solver_ros.control.playback import ClockComparison, playback_delay
 from ik_solver_ros.errors import IKError
-from ik_solver_ros.model.chain import Chain
+from ik_solver_ros.model.linkage import Linkage
 from ik_solver_ros.ros.arm.commands import ArrayCommand, JointStateCommand, TrajectoryCommand
 from ik_solver_ros.ros.arm.controllers import Controllers
 from ik_solver_ros.ros.parameters.builders import output_of
@@ -24,7 +24,7 @@ class RealArm:
     def __init__(
         self,
         node: Node,
-        chain: Chain,
+        chain: Linkage,
         values: Parameters,
         control: ArmControl,
         clocks: ClockComparison,

@@ -7,7 +7,7 @@ from sensor_msgs.msg import JointState
 from ik_solver_ros.control.arm_control import ArmControl
 from ik_solver_ros.control.controller_fit import side_joints
 from ik_solver_ros.control.joint_memory import JointMemory
-from ik_solver_ros.model.chain import Chain
+from ik_solver_ros.model.linkage import Linkage
 from ik_solver_ros.ros.parameters.builders import initial_positions
 from ik_solver_ros.ros.parameters.table import Parameters
 from ik_solver_ros.ros.transport.mailbox import Mailbox
@@ -26,7 +26,7 @@ class SimulatedArm:
     def __init__(
         self,
         node: Node,
-        chain: Chain,
+        chain: Linkage,
         values: Parameters,
         memory: JointMemory,
         control: ArmControl,

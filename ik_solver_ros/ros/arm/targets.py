@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from builtin_interfaces.msg import Time
@@ -15,14 +16,16 @@ from std_srvs.srv import SetBool
 from ik_solver_ros.checks import as_vector
 from ik_solver_ros.control.arm_control import ArmControl
 from ik_solver_ros.control.joint_memory import JointMemory
-from ik_solver_ros.errors import IKError, InputError
+from ik_solver_ros.errors import IKError, InputError, listed
 from ik_solver_ros.kernel.constants import MAX_JOINT_VALUE, Array, GoalKind
-from ik_solver_ros.model.chain import Chain
+from ik_solver_ros.model.linkage import Linkage
+from ik_solver_ros.model.tree import Tree
 from ik_solver_ros.poses import as_pose, from_quaternion
 from ik_solver_ros.ros.transport.frames import Frames
 from ik_solver_ros.ros.transport.mailbox import Mailbox
 from ik_solver_ros.ros.transport.messages import IDENTITY, read_pose, read_time
 from ik_solver_ros.ros.transport.qos import FEEDBACK, LATEST
+from ik_solver_ros.ros.transport.tip_names import tip_infixes
 
 # Nanoseconds. A stamp this young says "now": no camera delivers so soon.
 _PRESENT = 25_000_000
@@ -34,7 +37,7 @@ class Targets:
     def __init__(
         self,
         node: Node,
-        chain: Chain,
+        chain: Linkage,
         memory: JointMemory,
         frames: Frames,
         control: ArmControl,
@@ -44,13 +47,25 @@ class Targets:
         self._memory, self._frames, self._control = memory, frames, control
         self.refusal = ""
         self._logged_at = -math.inf
-        mailbox.subscribe(PoseStamped, "~/target_pose", self._guarded(self._pose), LATEST)
-        mailbox.subscribe(PointStamped, "~/target_point", self._guarded(self._point), LATEST)
+        self._infixes, self._is_tree = tip_infixes(chain), isinstance(chain, Tree)
+        for kind, topic, take in (
+            (PoseStamped, "target_pose", self._pose),
+            (PointStamped, "target_point", self._point),
+        ):
+            for tip, infix in self._infixes.items():
+                mailbox.subscribe(
+                    kind, f"~{infix}/{topic}", self._guarded(partial(take, tip)), LATEST
+                )
+            if self._is_tree:
+                mailbox.subscribe(kind, f"~/{topic}", self._guarded(self._for_no_tip), LATEST)
         mailbox.subscribe(TwistStamped, "~/target_twist", self._guarded(self._twist), LATEST)
         # Deep, since one message may be for the arm and the next for its gripper.
         mailbox.subscribe(JointState, "~/target_joints", self._guarded(self._joints), FEEDBACK)
         node.create_service(SetBool, "~/enable", self._enable)
-        self.drag_to = self._guarded(self._dragged)
+
+    def drag_to(self, tip: str, feedback: Any) -> None:
+        """Take a handle's feedback as a tip's target."""
+        self._guarded(partial(self._dragged, tip))(feedback)
 
     def refuse(self, error: IKError) -> None:
         """Say in the log and on the status why a target was not taken."""
@@ -83,30 +98,38 @@ class Targets:
 
         return callback
 
-    def _pose(self, message: PoseStamped) -> None:
-        self._follow(message.header, read_pose(message.pose), position_only=False)
+    def _pose(self, tip: str, message: PoseStamped) -> None:
+        self._follow(tip, message.header, read_pose(message.pose), position_only=False)
 
-    def _point(self, message: PointStamped) -> None:
+    def _point(self, tip: str, message: PointStamped) -> None:
         point = message.point
         pose = from_quaternion((point.x, point.y, point.z), IDENTITY)
-        self._follow(message.header, pose, position_only=True)
+        self._follow(tip, message.header, pose, position_only=True)
 
-    def _dragged(self, feedback: Any) -> None:
-        position_only = self._chain.natural_kind is GoalKind.POSITION
-        self._follow(feedback.header, read_pose(feedback.pose), position_only)
+    def _dragged(self, tip: str, feedback: Any) -> None:
+        position_only = self._chain.chains[tip].natural_kind is GoalKind.POSITION
+        self._follow(tip, feedback.header, read_pose(feedback.pose), position_only)
 
-    def _follow(self, header: Header, pose: Array, position_only: bool) -> None:
+    def _follow(self, tip: str, header: Header, pose: Array, position_only: bool) -> None:
         goal = self._control.tool.goal(self.in_base(header, pose), position_only)
-        self._control.follow(goal, time.monotonic())
+        self._control.follow(goal, time.monotonic(), tip if self._is_tree else None)
+
+    def _for_no_tip(self, _: object) -> None:
+        topics = listed(f"~{infix}/target_pose" for infix in self._infixes.values())
+        raise InputError(
+            f"with tip_links, each tip takes poses and points of its own, as on {topics}"
+        )
 
     def _twist(self, message: TwistStamped) -> None:
+        if self._is_tree:
+            self._for_no_tip(message)
         linear, angular = message.twist.linear, message.twist.angular
         parts = (linear.x, linear.y, linear.z, angular.x, angular.y, angular.z)
         twist = as_vector(parts, 6, "the twist")
         if max(map(abs, parts)) > MAX_JOINT_VALUE:
             raise InputError(f"the twist {list(parts)} is absurdly fast")
         frame = "tip"
-        if message.header.frame_id != self._chain.tip:
+        if message.header.frame_id != self._chain.tips[0]:
             frame = "base"
             to_base = self._to_base(message.header.frame_id)
             if to_base is not None:

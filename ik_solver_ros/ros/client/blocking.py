@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import rclpy
-from geometry_msgs.msg import PointStamped, PoseStamped
 from rclpy.exceptions import NameValidationException
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
@@ -17,43 +16,38 @@ from std_msgs.msg import String
 
 from ik_solver_ros.errors import IKError, InputError, NoAnswerError
 from ik_solver_ros.kernel.constants import Array
+from ik_solver_ros.model.linkage import Linkage
 from ik_solver_ros.msg import ArmStatus
 from ik_solver_ros.ros.client.joints import JointWatch
 from ik_solver_ros.ros.client.scene import SceneWatch
+from ik_solver_ros.ros.client.tip import TipLine
 from ik_solver_ros.ros.client.tool import ToolWatch
-from ik_solver_ros.ros.transport.messages import read_pose, write_pose
+from ik_solver_ros.ros.transport.messages import write_pose
 from ik_solver_ros.ros.transport.qos import LATCHED
+from ik_solver_ros.ros.transport.tip_names import tip_infixes
 from ik_solver_ros.solver.tool import TIP, Tool
 from ik_solver_ros.srv import SolveIK
 
 _REFUSED = "target refused"
 
 
-class Client:
+class Client(TipLine):
     """Messages arrive only during a call that waits, such as `wait_for`.
 
     Attributes:
-        status, pose: The latest ~/status, and the latest ~/current_pose as a (4, 4) matrix.
-        status_time, pose_time: When they came, on the monotonic clock.
         starts: How many starts of the node have been seen, since `description` was first called.
     """
 
     def __init__(self, node: Node, name: str, timeout: float) -> None:
+        super().__init__(node, "/" + name.strip("/"))
         self._node, self._timeout = node, timeout
-        self.name = "/" + name.strip("/")
+        self._lines: dict[str, TipLine] = {"": self}
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(node)
-        self.status: Any = None
-        self.status_time = self.pose_time = -math.inf
-        self.pose: Array | None = None
         self.starts = 0
         self._urdf = ""
         self._descriptions: Any = None
         self._solve = node.create_client(SolveIK, f"{self.name}/solve_ik")
-        self._pose_target = node.create_publisher(PoseStamped, f"{self.name}/target_pose", 1)
-        self._point_target = node.create_publisher(PointStamped, f"{self.name}/target_point", 1)
-        node.create_subscription(ArmStatus, f"{self.name}/status", self._on_status, 1)
-        node.create_subscription(PoseStamped, f"{self.name}/current_pose", self._on_pose, 1)
 
     def spin(self, seconds: float) -> None:
         """Receive messages for a while."""
@@ -104,20 +98,17 @@ class Client:
         """A listener for the node's scene, which can also put a box there."""
         return SceneWatch(self._node, self.name)
 
-    def is_heard(self, position_only: bool) -> bool:
-        """Whether `send_target` would publish at once, rather than wait for a subscriber."""
-        publisher = self._point_target if position_only else self._pose_target
-        return bool(publisher.get_subscription_count())
+    def lines(self, chain: Linkage) -> dict[str, TipLine]:
+        """The topics of each of the node's tips. For a chain they are the client's own."""
+        infixes = tip_infixes(chain)
+        for infix in infixes.values() - self._lines.keys():
+            self._lines[infix] = TipLine(self._node, self.name + infix)
+        return {tip: self._lines[infix] for tip, infix in infixes.items()}
 
     def send_target(self, pose: Array, position_only: bool, frame: str = "") -> None:
-        """Publish a (4, 4) target, once."""
-        stamped = PoseStamped()
-        stamped.header.frame_id = frame
-        write_pose(stamped.pose, pose)
-        publisher = self._point_target if position_only else self._pose_target
-        self.wait_for(publisher.get_subscription_count, "target subscription")
-        point = PointStamped(header=stamped.header, point=stamped.pose.position)
-        publisher.publish(point if position_only else stamped)
+        """Publish a (4, 4) target, once the node listens."""
+        self.wait_for(lambda: self.is_heard(position_only), "target subscription")
+        self.publish_target(pose, position_only, frame)
 
     def move(
         self,
@@ -152,16 +143,10 @@ class Client:
                 raise NoAnswerError(f"after {timeout:g} s the arm is still {status.message}")
             first = False
 
-    def _on_status(self, message: ArmStatus) -> None:
-        self.status, self.status_time = message, time.monotonic()
-
-    def _on_pose(self, message: PoseStamped) -> None:
-        self.pose, self.pose_time = read_pose(message.pose), time.monotonic()
-
     def _on_description(self, message: String) -> None:
         """A node publishes this once, so a second one makes all that was heard out of date."""
-        if self.starts:
-            self.status_time = self.pose_time = -math.inf
+        for line in self._lines.values() if self.starts else ():
+            line.status_time = line.pose_time = -math.inf
         self._urdf, self.starts = str(message.data), self.starts + 1
 
 

@@ -17,10 +17,11 @@ from visualization_msgs.srv import GetInteractiveMarkers
 
 from ik_solver_ros.errors import IKError
 from ik_solver_ros.kernel.constants import Array, GoalKind
-from ik_solver_ros.model.chain import Chain
+from ik_solver_ros.model.linkage import Linkage
 from ik_solver_ros.ros.arm.targets import Targets
 from ik_solver_ros.ros.display.grip import Grip
 from ik_solver_ros.ros.transport.messages import read_pose, write_pose
+from ik_solver_ros.ros.transport.tip_names import tip_infixes
 from ik_solver_ros.solver.goals import Goal
 from ik_solver_ros.solver.tool import Tool
 
@@ -44,86 +45,96 @@ _HEARTBEAT = 0.5
 _INTRODUCTION = 5.0
 
 
-class Handle:
-    """Sits on the target, or on the tool when there is none, so grabbing it never causes a leap.
+class _Knob:
+    """One tip's marker. `pose` (4, 4) is where clients were last told to show it."""
 
-    Its namespace is the node's name. Stamps stay zero, so that RViz answers in the base frame.
+    def __init__(self, name: str, tip: str, size: float) -> None:
+        self.name, self.tip, self.size, self.grip = name, tip, size, Grip(size)
+        self.pose: Array | None = None
+
+    def has_moved_to(self, pose: Array | None) -> bool:
+        if pose is None or self.pose is None:
+            return pose is not None
+        return bool(np.abs(pose - self.pose).max() >= _STILL)
+
+
+class Handle:
+    """One for each tip, on its target, or on its tool when there is none: grabbing never leaps.
+
+    Their namespace is the node's name. Stamps stay zero, so that RViz answers in the base frame.
     """
 
-    def __init__(self, node: Node, chain: Chain, targets: Targets) -> None:
+    def __init__(self, node: Node, chain: Linkage, targets: Targets) -> None:
         self._chain, self._targets = chain, targets
-        self._size = _SIZE * chain.length
-        self._grip = Grip(self._size)
+        knobs = (
+            _Knob(_NAME + infix, tip, _SIZE * chain.chains[tip].length)
+            for tip, infix in tip_infixes(chain).items()
+        )
+        self._knobs = {knob.name: knob for knob in knobs}
         self._server_id = node.get_fully_qualified_name()
         # RViz ignores server_id, but fetches afresh at a gap: never continue a dead node's count.
         # Microseconds still fit a web client's doubles.
         self._sequence = time.time_ns() // 1000
-        self._pose: Array | None = None
         self._due = -math.inf
         self._introduced_at = math.inf
         self._updates = node.create_publisher(InteractiveMarkerUpdate, "~/update", 100)
         node.create_subscription(InteractiveMarkerFeedback, "~/feedback", self._feedback, 100)
         node.create_service(GetInteractiveMarkers, "~/get_interactive_markers", self._fetch)
 
-    def show(self, q: Array | None, target: Goal | None, tool: Tool) -> None:
+    def show(self, q: Array | None, targets: dict[str, Goal], tool: Tool) -> None:
         """Call at the status rate, with the measured configuration if it is known."""
-        now = time.monotonic()
-        pose = self._pose if q is None else self._place(q, target, tool)
-        if now < self._due and not self._moved(pose):
+        now, tips = time.monotonic(), {} if q is None else self._chain.tip_poses(q)
+        poses = {
+            knob: _place(tips[knob.tip], targets.get(knob.tip), tool) if tips else knob.pose
+            for knob in self._knobs.values()
+        }
+        if now < self._due and not any(knob.has_moved_to(pose) for knob, pose in poses.items()):
             return
-        self._pose, self._due = pose, now + _HEARTBEAT
+        self._due = now + _HEARTBEAT
         self._sequence += 1
         update = InteractiveMarkerUpdate(
             server_id=self._server_id, seq_num=self._sequence, type=InteractiveMarkerUpdate.UPDATE
         )
-        if pose is None:
-            update.erases = [_NAME]  # An earlier node's.
-        else:
-            self._grip.shown(pose, now)
+        for knob, pose in poses.items():
+            knob.pose = pose
+            if pose is None:
+                update.erases.append(knob.name)  # An earlier node's.
+                continue
+            knob.grip.shown(pose, now)
             self._introduced_at = min(self._introduced_at, now)
             # Unlike a pose, a marker takes effect in the middle of a drag.
-            if now - self._introduced_at < _INTRODUCTION and not self._grip.held(now):
-                update.markers = [self._marker(pose)]
-            moved = InteractiveMarkerPose(name=_NAME)
+            if now - self._introduced_at < _INTRODUCTION and not knob.grip.held(now):
+                update.markers.append(self._marker(knob, pose))
+            moved = InteractiveMarkerPose(name=knob.name)
             moved.header.frame_id = self._chain.base
             write_pose(moved.pose, pose)
-            update.poses = [moved]
+            update.poses.append(moved)
         self._updates.publish(update)
-
-    def _place(self, q: Array, target: Goal | None, tool: Tool) -> Array:
-        if target is not None and target.kind is not GoalKind.POSITION:
-            return tool.pose_of(target)
-        pose = tool.at(self._chain.forward(q))
-        if target is not None:
-            pose[:3, 3] = target.frame[:3, 3]
-        return pose
-
-    def _moved(self, pose: Array | None) -> bool:
-        if pose is None or self._pose is None:
-            return pose is not None
-        return bool(np.abs(pose - self._pose).max() >= _STILL)
 
     def _fetch(
         self, _: GetInteractiveMarkers.Request, response: GetInteractiveMarkers.Response
     ) -> GetInteractiveMarkers.Response:
         response.sequence_number = self._sequence
-        response.markers = [] if self._pose is None else [self._marker(self._pose)]
+        response.markers = [
+            self._marker(k, k.pose) for k in self._knobs.values() if k.pose is not None
+        ]
         return response
 
     def _feedback(self, feedback: InteractiveMarkerFeedback) -> None:
-        if feedback.marker_name != _NAME or feedback.event_type not in _EVENTS:
+        knob = self._knobs.get(feedback.marker_name)
+        if knob is None or feedback.event_type not in _EVENTS:
             return
         # RViz applies the last update at release, which undoes a click's shift or a refused drag.
         self._due = -math.inf
         try:
             pose = self._targets.in_base(feedback.header, read_pose(feedback.pose))
-            if self._grip.drags(feedback, pose, time.monotonic()):
-                self._targets.drag_to(feedback)
+            if knob.grip.drags(feedback, pose, time.monotonic()):
+                self._targets.drag_to(knob.tip, feedback)
         except IKError as error:
             self._targets.refuse(error)
 
-    def _marker(self, pose: Array) -> InteractiveMarker:
-        marker = InteractiveMarker(name=_NAME, scale=self._size)
+    def _marker(self, knob: _Knob, pose: Array) -> InteractiveMarker:
+        marker = InteractiveMarker(name=knob.name, scale=knob.size)
         marker.header.frame_id = self._chain.base
         write_pose(marker.pose, pose)
         modes = {
@@ -140,3 +151,12 @@ class Handle:
             for verb, mode in modes.items()
         ]
         return marker
+
+
+def _place(tip: Array, target: Goal | None, tool: Tool) -> Array:
+    if target is not None and target.kind is not GoalKind.POSITION:
+        return tool.pose_of(target)
+    pose = tool.at(tip)
+    if target is not None:
+        pose[:3, 3] = target.frame[:3, 3]
+    return pose

@@ -7,8 +7,8 @@ from visualization_msgs.msg import Marker, MarkerArray
 from ik_solver_ros.control.status_colours import Colour, level_colour, target_colour
 from ik_solver_ros.control.status_report import Report
 from ik_solver_ros.kernel.constants import Array
-from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.model.ellipsoid import ellipsoid
+from ik_solver_ros.model.linkage import Linkage
 from ik_solver_ros.ros.transport.messages import write_pose
 from ik_solver_ros.solver.goals import Goal
 from ik_solver_ros.solver.tool import Tool
@@ -17,27 +17,30 @@ from ik_solver_ros.solver.tool import Tool
 class Markers:
     """Draws only while someone is looking."""
 
-    def __init__(self, node: Node, chain: Chain) -> None:
+    def __init__(self, node: Node, chain: Linkage) -> None:
         self._chain = chain
         self._publisher = node.create_publisher(MarkerArray, "~/markers", 1)
 
-    def publish(self, report: Report, target: Goal | None, tool: Tool) -> None:
-        """Call at the status rate."""
-        if (
-            report.q is None
-            or not report.singularity
-            or not self._publisher.get_subscription_count()
-        ):
+    def publish(self, report: Report, targets: dict[str, Goal], tool: Tool) -> None:
+        """Call at the status rate, with the targets by tip. A marker's id is its tip's number."""
+        if not self._publisher.get_subscription_count():
             return
-        pose, radii = ellipsoid(self._chain, report.q, tool.offset)
-        shape = self._sphere("ellipsoid", pose, radii, level_colour(report.singularity.level), 0.35)
-        frame = np.eye(4) if target is None else target.frame
-        size = np.full(3, 0.025 * self._chain.length)
-        goal = self._sphere(
-            "target", frame, size, target_colour(report.status, report.message), 1.0
-        )
-        goal.action = Marker.DELETE if target is None else Marker.ADD
-        self._publisher.publish(MarkerArray(markers=[goal, shape]))
+        markers = []
+        for number, (tip, chain) in enumerate(self._chain.chains.items()):
+            own, target = report.of(tip), targets.get(tip)
+            if own.q is None or not own.singularity:
+                return
+            pose, radii = ellipsoid(chain, own.q, tool.offset)
+            shape = self._sphere(
+                "ellipsoid", pose, radii, level_colour(own.singularity.level), 0.35
+            )
+            frame = np.eye(4) if target is None else target.frame
+            size = np.full(3, 0.025 * chain.length)
+            goal = self._sphere("target", frame, size, target_colour(own.status, own.message), 1.0)
+            goal.action = Marker.DELETE if target is None else Marker.ADD
+            goal.id = shape.id = number
+            markers += [goal, shape]
+        self._publisher.publish(MarkerArray(markers=markers))
 
     def _sphere(self, name: str, pose: Array, radii: Array, colour: Colour, alpha: float) -> Marker:
         marker = Marker(ns=name, type=Marker.SPHERE)

@@ -6,21 +6,25 @@ from ik_solver_ros.checks import as_joint_values, as_xacro_args
 from ik_solver_ros.collision.scene import Scene
 from ik_solver_ros.control.controller_fit import Output
 from ik_solver_ros.control.settings import ControlSettings
-from ik_solver_ros.errors import InputError
+from ik_solver_ros.errors import InputError, listed
 from ik_solver_ros.kernel.constants import Array
 from ik_solver_ros.model import slips, source
 from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.model.limits import read_narrowing
+from ik_solver_ros.model.linkage import Linkage
 from ik_solver_ros.model.robot import Robot
+from ik_solver_ros.model.tree import Tree, chain_or_tree
 from ik_solver_ros.ros.parameters.table import Parameters
 from ik_solver_ros.solver.solver import Solver
 from ik_solver_ros.solver.tool import Tool
 
 
-def build_chain(values: Parameters, xml: str | None = None) -> Chain:
-    """The chain of the robot that the parameters name, or of `xml` from the topic."""
+def build_chain(values: Parameters, xml: str | None = None) -> Chain | Tree:
+    """The chain or tree of the robot that the parameters name, or of `xml` from the topic."""
     if values.robot_description and values.urdf:
         raise InputError("set robot_description or urdf, not both")
+    if values.tip_link and values.tip_links:
+        raise InputError("set tip_link or tip_links, not both")
     if len(values.locked_joints) != len(values.locked_positions):
         raise InputError(
             f"locked_joints has {len(values.locked_joints)} names, "
@@ -43,17 +47,17 @@ def build_chain(values: Parameters, xml: str | None = None) -> Chain:
         locked,
         values.unlock_zero_limits,
     )
-    return Chain(robot, values.base_link, values.tip_link, narrowing)
+    return chain_or_tree(robot, values.base_link, values.tip_link, values.tip_links, narrowing)
 
 
-def build_scene(chain: Chain, values: Parameters) -> Scene | None:
+def build_scene(chain: Linkage, values: Parameters) -> Scene | None:
     """The scene that the parameters ask for, if they do."""
     if not values.avoid_collisions:
         return None
     return Scene(chain, values.collision_margin, values.srdf or None).with_floor(values.floor)
 
 
-def build_solver(chain: Chain, values: Parameters, scene: Scene | None = None) -> Solver:
+def build_solver(chain: Chain | Tree, values: Parameters, scene: Scene | None = None) -> Solver:
     """The solver that the parameters describe."""
     iterative = values.method != "closed_form"
     return Solver(
@@ -70,12 +74,27 @@ def build_solver(chain: Chain, values: Parameters, scene: Scene | None = None) -
         null_space=values.null_space,
         rest_posture=values.rest_posture or None,
         scene=scene,
+        joint_weights=joint_weights(chain, values),
     )
 
 
 def build_tool(values: Parameters) -> Tool:
     """What the parameters say that a target means."""
     return Tool.of(values.tool_offset, values.tool_axis, values.free_spin)
+
+
+def joint_weights(chain: Linkage, values: Parameters) -> dict[str, float] | None:
+    """By name. Names without weights are no error, so that the two can be set one by one."""
+    names, weights = values.weighted_joints or chain.joint_names, values.joint_weights
+    if weights and len(weights) != len(names):
+        raise InputError(
+            f"joint_weights has {len(weights)} values, but needs one for each of {listed(names)}; "
+            "weighted_joints says which joints those are"
+        )
+    if len(set(names)) < len(names):
+        raise InputError("weighted_joints names a joint more than once")
+    chain.read_weights(dict.fromkeys(names, 1.0))
+    return dict(zip(names, weights, strict=True)) if weights else None
 
 
 def tracker_options(values: Parameters) -> dict[str, Any]:
@@ -117,7 +136,7 @@ def output_of(values: Parameters) -> Output:
     return Output(values.output, values.command_joints, values.rate, single_point)
 
 
-def initial_positions(chain: Chain, values: Parameters) -> Array:
+def initial_positions(chain: Linkage, values: Parameters) -> Array:
     """Where the simulated arm starts (dof,)."""
     if not values.initial_positions:
         return chain.home

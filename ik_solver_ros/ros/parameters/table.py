@@ -47,6 +47,7 @@ class Parameters:
     tip_link: str = _fixed(
         "", "Where it ends. Empty: the only moving end, or the obvious tool frame."
     )
+    tip_links: Sequence[str] = _fixed((), "Several tips, in place of tip_link.", items=str)
     soft_limits: bool = _fixed(False, "Also keep within the safety_controller limits.")
     joint_limits_file: str = _fixed("", "A joint_limits.yaml, to narrow the limits.")
     unlock_zero_limits: bool = _fixed(False, "Take limits that are both zero to mean none.")
@@ -118,6 +119,12 @@ class Parameters:
     )
     rest_posture: Sequence[float] = _live(
         (), "For the aim 'rest', base to tip. Empty: mid-range.", items=float
+    )
+    weighted_joints: Sequence[str] = _live(
+        (), "The joints that joint_weights are for. Empty: all, in their order.", items=str
+    )
+    joint_weights: Sequence[float] = _live(
+        (), "A heavier joint moves less, in answers and in motion. Empty: all 1.", items=float
     )
 
     tool_offset: Sequence[float] = _live(

@@ -39,7 +39,7 @@ class Background:
         await done
         return job.result()
 
-    async def solve(self, solver: Solver, goal: Goal, seed: Array) -> Result:
+    async def solve(self, solver: Solver, goal: Goal | dict[str, Goal], seed: Array) -> Result:
         """Solve an easy target at once, and go on with any other on the thread."""
         begun = solver.begin(goal, seed, _QUICK_ITERATIONS)
         return begun if isinstance(begun, Result) else await self.run(begun)

@@ -11,16 +11,17 @@ from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from rclpy.node import Node
 
 from ik_solver_ros.control.joint_memory import JointMemory
-from ik_solver_ros.errors import IKError, unknown_name
+from ik_solver_ros.errors import IKError, listed, unknown_name
 from ik_solver_ros.kernel.constants import Array
-from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.model.layout import trace_route
+from ik_solver_ros.model.linkage import Linkage
+from ik_solver_ros.model.tree import Tree
 from ik_solver_ros.poses import inverse
 from ik_solver_ros.ros.parameters.table import Parameters
 from ik_solver_ros.ros.services.background import Background
 from ik_solver_ros.ros.transport.frames import Frames
 from ik_solver_ros.ros.transport.messages import read_pose, write_joints, write_pose
-from ik_solver_ros.solver.goals import PoseGoal
+from ik_solver_ros.solver.goals import Goal, PoseGoal
 from ik_solver_ros.solver.solver import Solver
 
 _Codes = MoveItErrorCodes
@@ -38,7 +39,7 @@ class MoveItServices:
     def __init__(
         self,
         node: Node,
-        chain: Chain,
+        chain: Linkage,
         values: Parameters,
         solver: Callable[[dict[str, float], bool], Awaitable[Solver]],
         memory: JointMemory,
@@ -72,11 +73,13 @@ class MoveItServices:
             self._check_avoidable(asked.robot_state)
         if asked.constraints != Constraints(name=asked.constraints.name):
             raise _Refusal(_Codes.FAILURE, "constraints are not supported")
-        target, link = _only_target(asked)
+        wanted = _targets(asked)
+        if len(wanted) > 1 and not isinstance(self._chain, Tree):
+            raise _Refusal(_Codes.FAILURE, "several tips at once need a node with tip_links")
         positions = self._state(asked.robot_state)
-        pose = self._to_base(target.header.frame_id, positions)
         try:
-            goal = PoseGoal(pose @ read_pose(target.pose), tool=self._tool(link))
+            goals = self._goals(wanted, positions)
+            goal = goals if isinstance(self._chain, Tree) else goals[self._chain.tips[0]]
             solver = await self._solver(positions, asked.avoid_collisions)
             seed = self._memory.configuration(positions)
             result = await self._background.solve(solver, goal, seed)
@@ -143,14 +146,33 @@ class MoveItServices:
             raise _Refusal(_Codes.FRAME_TRANSFORM_FAILURE, error) from None
         return np.eye(4) if to_base is None else to_base
 
-    def _tool(self, link: str) -> Array | None:
-        if link in ("", self._chain.tip):
-            return None
-        route = trace_route(self._chain.robot, self._chain.tip, link)
-        if route.joints:
-            reason = f"{link!r} is not rigidly attached to the tip {self._chain.tip!r}"
-            raise _Refusal(_Codes.NO_IK_SOLUTION, reason)
-        return route.end
+    def _goals(
+        self, wanted: list[tuple[PoseStamped, str]], positions: dict[str, float]
+    ) -> dict[str, Goal]:
+        goals: dict[str, Goal] = {}
+        for target, link in wanted:
+            pose = self._to_base(target.header.frame_id, positions) @ read_pose(target.pose)
+            tip, tool = self._tip_and_tool(link)
+            if tip in goals:
+                raise _Refusal(_Codes.INVALID_LINK_NAME, f"the tip {tip!r} has two poses")
+            goals[tip] = PoseGoal(pose, tool=tool)
+        return goals
+
+    def _tip_and_tool(self, link: str) -> tuple[str, Array | None]:
+        """The tip that a link moves as one with, and the link's (4, 4) pose there."""
+        tips = self._chain.tips
+        if not link and len(tips) > 1:
+            raise _Refusal(
+                _Codes.INVALID_LINK_NAME, f"name the link, as the tips are {listed(tips)}"
+            )
+        if not link or link in tips:
+            return link or tips[0], None
+        for tip in tips:
+            route = trace_route(self._chain.robot, tip, link)
+            if not route.joints:
+                return tip, route.end
+        reason = f"{link!r} is not rigidly attached to the tip {' or '.join(map(repr, tips))}"
+        raise _Refusal(_Codes.NO_IK_SOLUTION, reason)
 
     def _answer(self, response: Any, code: int, reason: str) -> None:
         response.error_code.val = code
@@ -160,12 +182,12 @@ class MoveItServices:
             self._node.get_logger().warning(f"MoveIt request: {reason}", throttle_duration_sec=1.0)
 
 
-def _only_target(asked: Any) -> tuple[PoseStamped, str]:
+def _targets(asked: Any) -> list[tuple[PoseStamped, str]]:
     poses, links = asked.pose_stamped_vector, asked.ik_link_names
     if not poses:
-        return asked.pose_stamped, asked.ik_link_name
+        return [(asked.pose_stamped, asked.ik_link_name)]
     if len(poses) == 1:
-        return poses[0], links[0] if links else ""
+        return [(poses[0], links[0] if links else "")]
     if len(poses) != len(links):
         raise _Refusal(_Codes.INVALID_LINK_NAME, f"{len(poses)} poses, but {len(links)} link names")
-    raise _Refusal(_Codes.FAILURE, "several tips at once are not supported")
+    return list(zip(poses, links, strict=True))

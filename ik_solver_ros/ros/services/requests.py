@@ -1,4 +1,4 @@
-"""Read the goal and the options of a SolveIK request."""
+"""Read the goal and the options of a SolveIK or SolveTips request."""
 
 import math
 from dataclasses import replace
@@ -7,16 +7,17 @@ from typing import Any
 from ik_solver_ros.checks import as_positive
 from ik_solver_ros.errors import InputError
 from ik_solver_ros.kernel.constants import Array
+from ik_solver_ros.msg import TipTarget
 from ik_solver_ros.ros.parameters.table import Parameters
 from ik_solver_ros.ros.transport.messages import read_pose
 from ik_solver_ros.solver.goals import Goal, PoseGoal
 from ik_solver_ros.solver.tool import Tool, read_offset
-from ik_solver_ros.srv import SolveIK
+from ik_solver_ros.srv import SolveIK, SolveTips
 
 _NUMBERS = ("position_tolerance", "orientation_tolerance", "max_joint_step", "timeout")
 
 
-def goal_of(request: SolveIK.Request, to_base: Array | None) -> Goal:
+def goal_of(request: SolveIK.Request | TipTarget, to_base: Array | None) -> Goal:
     """The goal in the base frame, given the (4, 4) pose there of the request's frame."""
     tolerances = request.axis_tolerances
     if request.position_only + request.free_spin + bool(tolerances) > 1:
@@ -30,7 +31,7 @@ def goal_of(request: SolveIK.Request, to_base: Array | None) -> Goal:
     return tool.goal(pose, request.position_only)
 
 
-def with_options(values: Parameters, request: SolveIK.Request) -> Parameters:
+def with_options(values: Parameters, request: SolveIK.Request | SolveTips.Request) -> Parameters:
     """The parameters as the request overrides them; `values` itself if it does not."""
     changes: dict[str, Any] = {}
     for name in _NUMBERS:
@@ -38,14 +39,14 @@ def with_options(values: Parameters, request: SolveIK.Request) -> Parameters:
             changes[name] = number if number == math.inf else as_positive(number, name)
     if "timeout" in changes:
         changes["timeout"] = min(changes["timeout"], values.timeout)
-    if request.method:
+    if getattr(request, "method", ""):
         changes["method"] = request.method
     if request.null_space:
         changes["null_space"] = request.null_space
     return replace(values, **changes) if changes else values
 
 
-def _tool(request: SolveIK.Request) -> Tool:
+def _tool(request: SolveIK.Request | TipTarget) -> Tool:
     point, turn = request.tool_offset.position, request.tool_offset.orientation
     offset = (point.x, point.y, point.z, turn.x, turn.y, turn.z, turn.w)
     if not request.free_spin:

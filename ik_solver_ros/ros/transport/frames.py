@@ -10,8 +10,8 @@ from rclpy.time import Time
 
 from ik_solver_ros.errors import InputError, ModelError, UnknownNameError, unknown_name
 from ik_solver_ros.kernel.constants import Array
-from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.model.frames import LinkFrames
+from ik_solver_ros.model.linkage import Linkage
 from ik_solver_ros.poses import from_quaternion
 
 try:
@@ -26,7 +26,7 @@ _TF_SLACK = 250_000_000
 class Frames:
     """Links of the URDF are resolved from the model, and all other frames by tf2 if it is there."""
 
-    def __init__(self, node: Node, chain: Chain) -> None:
+    def __init__(self, node: Node, chain: Linkage) -> None:
         self._base, self._robot = chain.base, chain.robot
         self._known = set(chain.robot.links)
         self.links = LinkFrames(chain.robot, chain.base)

@@ -13,6 +13,7 @@ from ik_solver_ros.ros.transport.messages import read_pose
 from support import robots
 from support.graph import stamped
 from support.oracle import errors
+from support.trees import HANDS, TWO_ARMS
 
 TEXT = robots.urdf(robots.fixed((0, 0, 1)), *robots.six_joint_arm(), robots.joint("prismatic"))
 ARM = Chain.from_urdf(TEXT, tip="l8")
@@ -77,6 +78,32 @@ def test_compute_ik_refuses_what_it_cannot_honour(compute_ik):
         response = compute_ik(**fields)
         assert (response.error_code.val, response.solution.joint_state.name) == (code, [])
         assert reason in response.error_code.message
+
+
+def test_compute_ik_takes_a_pose_for_each_of_several_tips(ros):
+    ros.start(urdf="two_arms", output="none", moveit_group="both", avoid_collisions=True)
+    wanted = TWO_ARMS.forward(TWO_ARMS.home + 0.2)
+    palm = Chain.from_urdf("two_arms", tip="left_palm").forward(TWO_ARMS.home[:8] + 0.2)
+
+    def call(links, poses):
+        request = GetPositionIK.Request()
+        asked = request.ik_request
+        asked.group_name, asked.avoid_collisions = "both", True
+        asked.ik_link_names, asked.pose_stamped_vector = links, list(map(stamped, poses))
+        return ros.call(GetPositionIK, "compute_ik", request)
+
+    joints = call(["right_hand", "left_palm"], [wanted[1], palm]).solution.joint_state
+    assert joints.name == TWO_ARMS.joint_names
+    assert np.max(errors(TWO_ARMS.forward(joints.position), wanted)) <= 2e-5
+    alone = call(["right_hand"], wanted[1:]).solution.joint_state.position
+    assert max(errors(TWO_ARMS.forward(alone)[1], wanted[1])) <= 1e-5
+    for links, poses, code, words in (
+        ([], wanted[:1], Codes.INVALID_LINK_NAME, "name the link"),
+        (["left_hand", "left_palm"], wanted, Codes.INVALID_LINK_NAME, "has two poses"),
+        (list(HANDS), [wanted[0], make_pose((3, 0, 0))], Codes.NO_IK_SOLUTION, "missed right_hand"),
+    ):
+        error = call(links, poses).error_code
+        assert (error.val, words in error.message) == (code, True)
 
 
 @pytest.mark.usefixtures("compute_ik")
