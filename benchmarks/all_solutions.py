@@ -1,12 +1,15 @@
-"""Solver.solve_all beside EAIK, on six-revolute arms."""
+"""Solver.solve_all beside EAIK on six-revolute arms, and beside ssik on those that it ships."""
 
 import gc
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from eaik.IK_URDF import UrdfRobot
 
 from benchmarks import common
@@ -17,6 +20,12 @@ from support.oracle import turn_gap
 from support.samples import draw
 
 _TURN = 100
+# By our name for a robot, ssik's.
+_SSIK = {
+    **{name: name for name in ("xarm6", "fanuc_crx10ial", "piper", "gen3_lite")},
+    "jaco_j2n6": "jaco2",
+    "panda": "franka_panda",
+}
 
 
 def row(name: str, chain: Chain, urdf: str, count: int) -> str:
@@ -50,18 +59,50 @@ def row(name: str, chain: Chain, urdf: str, count: int) -> str:
     return f"| {name} | {family} | {cells.get('EAIK', 'no method')} | {cells['ours']} | {ratio} |"
 
 
+def row_beside_ssik(name: str, chain: Chain, count: int) -> str:
+    """The same; on a continuum, how far that configuration was from the nearest answer."""
+    peer = import_module(f"ssik.prebuilt.{_SSIK[name]}_ik")
+    truths, solver = draw(chain, count), Solver(chain)
+    # ssik has models of its own, so it gets their poses; and no limits, as theirs may differ.
+    runs: list[tuple[Callable[[Array], Any], list[Array]]] = [
+        (partial(peer.solve, respect_limits=False), list(map(peer.fk, truths))),
+        (solver.solve_all, list(chain.forward(truths))),
+    ]
+    for solve, poses in runs:
+        solve(poses[0])
+    gc.freeze()
+    seconds, gaps = np.zeros(2), []
+    for first in range(0, count, _TURN):
+        for who, (solve, poses) in enumerate(runs):
+            began = time.perf_counter()
+            answers = list(map(solve, poses[first : first + _TURN]))
+            seconds[who] += time.perf_counter() - began
+        gaps += [turn_gap(found.q, q) for found, q in zip(answers, truths[first:], strict=False)]
+    recall = f"{100 * np.mean(np.less(gaps, 1e-4)):.2f}%"
+    if chain.dof > 6:
+        recall = f"{np.mean(gaps):.2f} rad away"
+    peers, ours = 1e6 * seconds / count
+    return f"| {name} | {peers:.0f} | {ours:.0f} | {recall} | {peers / ours:.2f} |"
+
+
 def main() -> None:
     """Print a Markdown table."""
-    parser = common.make_parser(__doc__, ["ur5e", "irb120"])
+    parser = common.make_parser(__doc__, ["ur5e", "irb120", "panda"])
     parser.add_argument("--targets", type=int, default=3000)
     arguments = parser.parse_args()
     common.print_machine()
     print("Mean µs (percent holding the true configuration)\n")
     print("| Arm | Structure | EAIK | ik_solver_ros | Ours ÷ EAIK |\n" + "|---" * 5 + "|")
-    for name, chain in common.chains(arguments):
+    chains = dict(common.chains(arguments))
+    for name, chain in chains.items():
         urdf = common.chain_urdf(chain)
         if urdf and chain.dof == 6 and not any(chain.layout.linear):
             print(row(name, chain, urdf, arguments.targets))
+    print(
+        "\n| Arm | ssik | ik_solver_ros | True configuration | ssik ÷ ours |\n" + "|---" * 5 + "|"
+    )
+    for name in filter(_SSIK.get, chains):
+        print(row_beside_ssik(name, chains[name], arguments.targets))
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ik_solver_ros.closed_form.elimination import Roots, close_loop, turns_about_z
+from ik_solver_ros.closed_form.elimination import Roots, close_loop
 from ik_solver_ros.closed_form.structure import Structure
 from ik_solver_ros.kernel.constants import Array
 from ik_solver_ros.model.chain import Chain
@@ -89,7 +89,7 @@ class GeneralSolver:
                         sound, doubtful = True, not plan.exact
                         break
         angles = np.concatenate(found)
-        q = np.tile(self._structure.zero, (len(angles), 1))
+        q = self._structure.zero[None].repeat(len(angles), axis=0)
         q[:, self._structure.turning] = angles
         return Candidates(q, sound, doubtful)
 
@@ -102,7 +102,8 @@ class GeneralSolver:
 
 def _plans(disturbance: float) -> list[_Plan]:
     noise = disturbance * np.random.default_rng(1).uniform(-1, 1, (6, 2, 3))
-    before = turns_about_z(_OFFSETS) @ np.array([make_pose(xyz, rpy=rpy) for xyz, rpy in noise])
+    before = np.array([make_pose((0, 0, 0), rpy=(0, 0, offset)) for offset in _OFFSETS])
+    before = before @ np.array([make_pose(xyz, rpy=rpy) for xyz, rpy in noise])
     plans = []
     for start in range(6):
         onward = [(start + k) % 6 for k in range(6)]

@@ -8,18 +8,18 @@ import numpy as np
 from ik_solver_ros.closed_form.general import GeneralSolver
 from ik_solver_ros.closed_form.geometric import GeometricSolver
 from ik_solver_ros.closed_form.structure import Family, Structure
-from ik_solver_ros.collision.scene import Scene
 from ik_solver_ros.kernel.constants import Array, GoalKind
+from ik_solver_ros.kernel.continuum import spread_out
 from ik_solver_ros.kernel.refine import refine_candidates
 from ik_solver_ros.kernel.searcher import Searcher
 from ik_solver_ros.kernel.values import Answers
 from ik_solver_ros.poses import inverse
 from ik_solver_ros.solver.problem import Problem
+from ik_solver_ros.solver.representatives import COUNT, LEAST_GAP, Sampler, free_of, nearest_first
 from ik_solver_ros.solver.settings import DEFAULT_ITERATIONS
 from ik_solver_ros.solver.solutions import Solutions
 
 _STARTS = 256
-_REPRESENTATIVES = 16
 # After this many solutions on a continuum, further singular ones are taken to lie on one too.
 _PROBES = 24
 # Below this margin a solution may be a double root, or lie on a continuum.
@@ -42,6 +42,7 @@ class Enumerator:
         self._unit = self._chain.layout.unit
         self.geometric: GeometricSolver | None = None
         self._general: GeneralSolver | None = None
+        self._sampler = Sampler(problem) if self._redundant and problem.bands is None else None
         if structure is not None and self._is_determined(structure):
             if structure.family is Family.GENERAL_SIX:
                 self._general = GeneralSolver(self._chain, structure)
@@ -56,6 +57,8 @@ class Enumerator:
     def solve(self, frame: Array, seed: Array, free: bool = True) -> Solutions:
         """The solutions for a (4, 4) target; with a scene, only the `free` ones."""
         scene = self._problem.settings.scene if free else None
+        if self._sampler is not None and (sampled := self._sampler.solve(frame, seed, scene)):
+            return sampled
         q, covered, doubtful = np.empty((0, self._chain.dof)), False, True
         if self.geometric is not None and (branches := self.geometric.solve(frame, seed)):
             q, covered, doubtful = branches.q, True, branches.doubtful
@@ -66,14 +69,14 @@ class Enumerator:
             q = refine_candidates(self._problem.objective, frame, seed, q)
             doubtful = doubtful or any(map(self._is_singular, q))
         if len(q) and not doubtful:
-            return Solutions(_free_of(q, scene), True)
+            return Solutions(free_of(q, scene), True)
 
         # With no solution in hand, look for one that meets the target only within the tolerance.
         q = self._searched(frame, seed, q, _STARTS if doubtful else 4)
-        found, q = len(q), _free_of(q, scene)
+        found, q = len(q), free_of(q, scene)
         # The free part of a continuum may be too short for any start to have found it.
         if found and not len(q) and (answer := self._problem.searcher.solve(frame, seed)).solved:
-            q = _free_of(answer.q[None], scene)
+            q = free_of(answer.q[None], scene)
         loose = np.zeros(self._chain.dof, dtype=bool)
         isolated: list[Array] = []
         on_continuum: list[Array] = []
@@ -89,8 +92,12 @@ class Enumerator:
                 on_continuum.append(solution)
             elif not (singular and any(self._are_one(frame, solution, k) for k in isolated)):
                 isolated.append(solution)
-        kept = np.array(isolated + _spread_out(on_continuum)).reshape(-1, self._chain.dof)
-        kept = kept[np.argsort(np.square(kept - seed).sum(axis=1), kind="stable")]
+        # Where all lie on continua, one that seems isolated only has no room beside it.
+        if on_continuum and (self._redundant or self._problem.bands is not None):
+            isolated, on_continuum = [], isolated + on_continuum
+        some = np.reshape(on_continuum, (-1, self._chain.dof))
+        some = spread_out(self._chain.mechanism, seed, some, COUNT, LEAST_GAP)
+        kept = nearest_first(np.vstack([*isolated, some]), seed)
         names = tuple(n for n, varies in zip(self._chain.joint_names, loose, strict=True) if varies)
         return Solutions(kept, covered and not names, names)
 
@@ -169,21 +176,3 @@ class Enumerator:
     def _error(self, frame: Array, q: Array) -> float:
         errors = self._problem.objective.errors(frame, q)
         return max(errors.position / self._chain.length, errors.orientation)
-
-
-def _free_of(q: Array, scene: Scene | None) -> Array:
-    return q if scene is None else q[np.logical_not(scene.collides(q))]
-
-
-def _spread_out(solutions: list[Array]) -> list[Array]:
-    """The first, and then each time the one furthest from those chosen."""
-    if not solutions:
-        return []
-    points = np.array(solutions)
-    chosen, distance = [0], np.full(len(points), np.inf)
-    while len(chosen) < _REPRESENTATIVES:
-        distance = np.minimum(distance, np.abs(points - points[chosen[-1]]).max(axis=1))
-        if distance.max() < _PROBE_STEP:
-            break
-        chosen.append(int(distance.argmax()))
-    return [solutions[i] for i in chosen]

@@ -197,3 +197,34 @@ def test_fine_tolerances_lose_no_solution_and_bands_make_a_continuum():
     assert not Solver(arm, position_tolerance=1e-17).solve_all(arm.forward(q)).complete
     banded = PoseGoal(arm.forward(q), tolerances=[1e-3] * 6)
     assert Solver(arm).solve_all(banded).multiplicity is Multiplicity.INFINITE
+
+
+@pytest.mark.parametrize("name", ["panda", "planar3"])
+def test_sixteen_representatives_are_spread_along_a_continuum(name):
+    arm = Chain.from_urdf(name)
+    solver, counts = Solver(arm), []
+    for pose in arm.forward(draw(arm, 100)):
+        target = pose if arm.dof == 7 else pose[:3, 3]
+        found = solver.solve_all(target)
+        counts.append(len(found.q))
+        assert errors(arm.forward(found.q), pose)[0].max() <= 1e-8
+        assert ((found.q >= arm.lower) & (found.q <= arm.upper)).all()
+
+        def apart(q, rows):
+            return np.linalg.norm((q[:, None] - rows + PI) % (2 * PI) - PI, axis=2)
+
+        spacing = np.sort(apart(found.q, found.q), axis=1)[:, 1].min()
+        searched = solver.solve_batch([target] * 60, draw(arm, 60, 1)).q
+        # Most other solutions are about as near one of them as they are to each other.
+        assert np.quantile(apart(searched, found.q).min(axis=1), 0.75) < 1.2 * spacing
+    assert set(counts) == {16}
+
+
+def test_the_elbow_of_an_arm_with_a_spherical_shoulder_and_wrist_is_not_free():
+    axes = [(0, 0, 1), (0, 1, 0)] * 3 + [(0, 0, 1)]
+    steps = [0.3, 0, 0, 0.4, 0, 0.4, 0]
+    arm = chain(*(joint(xyz=(0, 0, z), axis=a) for z, a in zip(steps, axes, strict=True)))
+    seed = np.array([0.3, 0.7, -0.4, 1.2, 0.5, -0.9, 0.2])
+    found = Solver(arm).solve_all(arm.forward(seed), seed)
+    assert found.free_joints == ("j1", "j2", "j3", "j5", "j6", "j7")
+    np.testing.assert_allclose(found.q[0], seed, atol=1e-9)
