@@ -195,9 +195,9 @@ def _health(control: ArmControl, status: TrackingStatus, message: str) -> Health
 def _hint(chain: Linkage, control: ArmControl) -> str:
     order, hint = control.order, ""
     if isinstance(order, Goal | dict):
-        targets = control.targets.items()
-        hints = (slips.in_position(goal.frame[:3, 3], chain.chains[t].reach) for t, goal in targets)
-        hint = next(filter(None, hints), "")
+        for tip, goal in control.targets.items():
+            if slip := slips.in_position(goal.frame[:3, 3], chain.chains[tip].reach):
+                hint = f"for {tip}, {slip}" if isinstance(order, dict) else slip
     elif isinstance(order, JointMove):
         hint = slips.in_joints((chain.robot.joints[n], value) for n, value in order.named.items())
     return hint and slips.HINT + hint

@@ -5,7 +5,7 @@ answer is on the branch of the start.
 """
 
 import cython
-from cython.cimports.ik_solver_ros.kernel.algebra import LANES, clamp, lane, set_lane
+from cython.cimports.ik_solver_ros.kernel.algebra import LANES, Lanes, clamp, lane, set_lane
 from cython.cimports.ik_solver_ros.kernel.descent import descend_last_stage, descend_position_first
 from cython.cimports.ik_solver_ros.kernel.limbs import (
     Errand,
@@ -16,6 +16,7 @@ from cython.cimports.ik_solver_ros.kernel.limbs import (
     position_of,
 )
 from cython.cimports.ik_solver_ros.kernel.stack import (
+    add_up_cost,
     evaluate_stack,
     meets,
     place_stack,
@@ -32,6 +33,8 @@ STRIDE = cython.declare(cython.double, 0.2)
 SIDESTEP = cython.declare(cython.double, 0.05)
 # Radians of phase from joint to joint. It divides no turn, so each sidestep goes another way.
 SIDESTEP_PHASE = cython.declare(cython.double, 1.7)
+# The cost below which a tip is on its target, and not just within the tolerance of one that moves.
+EXACT = cython.declare(cython.double, 1e-18)
 # A tip that is missed pulls no harder than it would from this far off, in arm lengths.
 HARDEST_PULL = cython.declare(cython.double, 0.1)
 # What it pulls against, in the joints of other tips. With nothing, it would draw them taut.
@@ -44,13 +47,21 @@ VISCOSITY = cython.declare(cython.double, 0.03)
 def try_to_meet(
     stack: StackPtr, parts: Parts, q: cython.p_double, pattern: cython.int
 ) -> cython.bint:
-    """Move `q` onto the targets of these parts, or leave it. A pattern above 0 adds sidesteps."""
+    """Move `q` onto the targets of these parts, or leave it. A pattern above 0 adds sidesteps.
+
+    A tip that is on its target stays there all the way, so the robot can follow without losing it.
+    """
     errand = cython.declare(Errand)
-    open_errand(cython.address(errand), parts, 0)
-    errand.hasty = True
     place_stack(stack, q)
+    evaluate_stack(stack, parts)
+    there: Parts = 0
+    for tip in range(stack.limbs.count):
+        own: Parts = parts & stack.limbs.each[tip].parts
+        there |= own if meets(stack, own, 0) and _is_exact(stack, own) else 0
+    open_errand(cython.address(errand), parts & ~there, there)
+    errand.hasty = True
     if pattern:
-        _sidestep(stack, parts, pattern)
+        _sidestep(stack, parts & ~there, there, pattern)
     descend_stack(stack, cython.address(errand), ROUNDS)
     for index in range(LANES):
         if meets(stack, parts, index):
@@ -63,13 +74,15 @@ def compromise(
     stack: StackPtr,
     ranks: cython.p_double,
     anchor: cython.p_double,
+    pull: cython.double,
     q: cython.p_double,
     pattern: cython.int,
     afresh: cython.bint,
 ) -> Parts:
     """Move `q` in place, serving the tips from the lowest rank up. Returns the parts that are met.
 
-    The joints of those stay near the anchor. Unless `afresh`, `q` is the answer for targets nearby.
+    The joints of those stay near the anchor, against the `pull` (0 to 1) of the others. Unless
+    `afresh`, `q` is the answer for targets nearby.
     """
     limbs: LimbsPtr = stack.limbs
     met: Parts = 0
@@ -86,7 +99,7 @@ def compromise(
     for tip in range(limbs.count):
         group: Parts = limbs.each[tip].group
         if group & ~met and group != limbs.each[tip].parts and not group & (position_of(tip) - 1):
-            _approach(stack, group, met, anchor, q, 0.0 if afresh else VISCOSITY)
+            _approach(stack, group, met, anchor, pull, q, 0.0 if afresh else VISCOSITY)
     for tip in range(limbs.count):
         limb: LimbPtr = limbs.each + tip
         if not met & position_of(tip) or (limb.parts & ~met and limb.group == limb.parts):
@@ -108,15 +121,20 @@ def _next_tip(limbs: LimbsPtr, ranks: cython.p_double, served: Parts) -> cython.
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
-def _sidestep(stack: StackPtr, parts: Parts, pattern: cython.int) -> cython.void:
-    """In all lanes but the first, shift the joints that move only parts which are not met."""
+def _is_exact(stack: StackPtr, parts: Parts) -> cython.bint:
+    cost = cython.declare(Lanes)
+    add_up_cost(stack, parts, cython.address(cost))
+    exact: cython.bint = lane(cost, 0) < EXACT
+    return exact
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _sidestep(stack: StackPtr, parts: Parts, at_rest: Parts, pattern: cython.int) -> cython.void:
+    """In all lanes but the first, shift the joints that move these parts and none at rest."""
     limbs: LimbsPtr = stack.limbs
     whole: ArmPtr = cython.address(stack.whole)
-    evaluate_stack(stack, parts)
-    at_rest: Parts = 0
-    for tip in range(limbs.count):
-        if meets(stack, parts & limbs.each[tip].parts, 0):
-            at_rest |= parts & limbs.each[tip].parts
     for index in range(1, LANES):
         for i in range(limbs.model.dof):
             side: cython.double = sin(SIDESTEP_PHASE * (i + 1) * ((index + 1) // 2 + pattern))
@@ -134,6 +152,7 @@ def _approach(
     group: Parts,
     met: Parts,
     anchor: cython.p_double,
+    pull: cython.double,
     q: cython.p_double,
     viscosity: cython.double,
 ) -> cython.void:
@@ -157,7 +176,7 @@ def _approach(
         if missed:
             part: cython.int = 2 * tip + (0 if missed & position_of(tip) else 1)
             errand.soft |= position_of(tip) << (part % 2)
-            errand.pull[part] = 1.0 / max(_error(stack, part) / HARDEST_PULL, 1.0)
+            errand.pull[part] = pull / max(_error(stack, part) / HARDEST_PULL, 1.0)
             for i in range(limb.model.dof):
                 if limbs.users[limb.joint[i]] == limb.parts:
                     errand.stiffness[limb.joint[i]], between[limb.joint[i]] = (

@@ -1,6 +1,7 @@
 """Python's handle on the search for several tips."""
 
 from collections.abc import Iterator
+from typing import cast
 
 import cython
 from cython.cimports.ik_solver_ros.kernel.algebra import FramePtr, clamp, lane, store_frame
@@ -70,7 +71,7 @@ class TipSearcher:
         """Answer sound frames from a seed (dof,)."""
         targets = cython.declare(TipFrames)
         self.objective.read_frames(frames, targets)
-        return self._answer(targets, data_of(seed, self.limbs.model.dof))
+        return cast(Answer, self._answer(targets, data_of(seed, self.limbs.model.dof)))
 
     def solve_plain(self, given: Iterator[object], seed: object, frames: Array) -> "Answer | None":
         """`solve` for a pose (4, 4), or for a position goal (3,), for each tip; fills `frames`.
@@ -89,7 +90,9 @@ class TipSearcher:
             if values == cython.NULL or not read_target(values, is_point, targets + tip):
                 return None
             store_frame(targets[tip], out + 16 * tip)
-        return None if start == cython.NULL else self._answer(targets, start)
+        if start == cython.NULL:
+            return None
+        return cast(Answer, self._answer(targets, start))
 
     def solve_many(self, frames: Array, seeds: Array, answers: Answers) -> int:
         """For frames (N, tips, 4, 4) and seeds (N, dof) or (dof,). As `Searcher`'s."""
@@ -143,7 +146,7 @@ class TipSearcher:
             report_worst(stack, q, cython.address(outcome))
             for tip in range(self.limbs.count):
                 ranks[tip] = lane(stack.arms[tip].cost, 0)
-            compromise(stack, ranks, anchor, q, 1, True)
+            compromise(stack, ranks, anchor, 1.0, q, 1, True)
             report_worst(stack, q, cython.address(outcome))
         free(stack)
         outcome.iterations = 0
@@ -177,7 +180,7 @@ class TipSearcher:
         return stack
 
     @cython.cfunc
-    def _answer(self, targets: FramePtr, seed: cython.p_double) -> Answer:
+    def _answer(self, targets: FramePtr, seed: cython.p_double) -> object:
         outcome = cython.declare(Outcome)
         q = cython.declare(PerJoint)
         stack: StackPtr = new_stack(self.limbs)
@@ -185,5 +188,4 @@ class TipSearcher:
             aim_stack(stack, targets)
             solve_tips(stack, cython.address(self.options), seed, q, cython.address(outcome))
         free(stack)
-        answer: Answer = answer_of(cython.address(outcome), self.limbs.model.dof, q)
-        return answer
+        return answer_of(cython.address(outcome), self.limbs.model.dof, q)

@@ -142,7 +142,10 @@ class Gauge:
         )
 
     def _nudged(self, q: Array) -> list[Array]:
+        """A step of each joint; or, where each decomposition is dear, one step of them all."""
         steps = 1e-3 * self._layout.unit
+        if isinstance(self.objective, TipObjective):
+            return [q + steps * np.sin(np.arange(1, len(q) + 1) ** 2)]
         return list(q + np.diag(steps))
 
     def _lost_nearby(self, q: Array) -> Array:
@@ -165,7 +168,8 @@ class Gauge:
             beside = self.objective.decompose(nudged[int(leverage.argmax())])
             idle_motion = beside.right[self.judged - 1]
         lined_up = np.abs(idle_motion) >= 0.2 * np.abs(idle_motion).max()
-        involved = lined_up | (leverage >= 0.5 * leverage.max())
+        leads_out = leverage >= 0.5 * leverage.max() if len(nudged) == len(q) else False
+        involved = lined_up | leads_out
         return tuple(name for name, chosen in zip(self._names, involved, strict=True) if chosen)
 
     def _kind_at(self, q: Array) -> SingularityKind:

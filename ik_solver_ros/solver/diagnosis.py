@@ -10,7 +10,7 @@ from ik_solver_ros.kernel.searcher import Searcher
 from ik_solver_ros.kernel.values import Answer
 from ik_solver_ros.model.limits import HOW_TO_UNLOCK, is_locked_by_zeros
 from ik_solver_ros.solver.problem import BaseProblem, Problem
-from ik_solver_ros.solver.result import Result
+from ik_solver_ros.solver.result import Result, as_answer
 from ik_solver_ros.solver.settings import DEFAULT_ITERATIONS
 from ik_solver_ros.solver.status import Status
 
@@ -36,6 +36,17 @@ def collision(problem: BaseProblem, touching: Answer, where: str = "") -> Result
     which = "the first" if isinstance(problem, Problem) else "one of those that touch"
     message = f"collision: no free solution was found{where}; in {which}, {contact.describe()}"
     return Result(problem, touching, Status.COLLISION, message, contact=contact.names)
+
+
+def noting_contact(problem: BaseProblem, failure: Result) -> Result:
+    """The same failure, which also says so if its closest configuration touches something."""
+    scene = problem.settings.scene
+    contact = scene and scene.contact(failure.q)
+    if not contact:
+        return failure
+    message = f"{failure.message}; in that configuration {contact.describe()}"
+    answer = as_answer(failure)
+    return Result(problem, answer, failure.status, message, failure.joints, contact=contact.names)
 
 
 def explain(problem: Problem, frame: Array, seed: Array, failed: Answer) -> Result:
@@ -80,7 +91,7 @@ def limits_failure(problem: BaseProblem, closest: Answer, beyond: Array, lead: s
         return not_converged(problem, closest, "the search missed a configuration that is closer")
     names = tuple(chain.joint_names[i] for i in outside)
     details = ", ".join(
-        f"{name} at {beyond[i]:.4g} (limits {chain.lower[i]:.4g} to {chain.upper[i]:.4g})"
+        f"{name} at {beyond[i]:.4g} ({_range(chain.lower[i], chain.upper[i])})"
         for name, i in zip(names, outside, strict=True)
     )
     message = f"joint limits: {lead} with {details}; inside them {remaining(problem, closest)}"
@@ -101,6 +112,10 @@ def joint_jump(
         f"max_joint_step of {allowed:g}; within that step {remaining(problem, within)}"
     )
     return Result(problem, within, Status.JOINT_JUMP, message, jumping)
+
+
+def _range(lower: float, upper: float) -> str:
+    return f"locked at {lower:.4g}" if lower == upper else f"limits {lower:.4g} to {upper:.4g}"
 
 
 def _variant(problem: Problem, kind: GoalKind) -> Problem:

@@ -103,7 +103,7 @@ class Result:
 
     @property
     def contact(self) -> tuple[str, ...]:
-        """The names of the two things that touch in a COLLISION."""
+        """The names of two things that touch at `q`, as in a COLLISION or any other failure."""
         return self._remarks.contact
 
     @property

@@ -92,9 +92,7 @@ def frames_of(goals: dict[str, Goal]) -> Array:
 
 def only_for_chains(what: str) -> InputError:
     """The error for something that a tree cannot do."""
-    return InputError(
-        f"{what} is for a single tip, and this is a tree; tree.chains has each tip's own Chain"
-    )
+    return InputError(f"{what} is for a single tip, and this is a tree of several")
 
 
 def _signature(goals: dict[str, Goal]) -> object:

@@ -17,9 +17,9 @@ TipTargets = Mapping[str, Target] | ArrayLike
 ManyTipTargets = Mapping[str, Iterable[Target]] | Iterable[TipTargets]
 
 
-def as_tip_goals(tree: Tree, targets: object) -> dict[str, Goal]:
+def as_tip_goals(tree: Tree, targets: Any) -> dict[str, Goal]:
     """A goal for each tip that has a target, in the tree's order. A target of None is none."""
-    if isinstance(targets, np.ndarray) and targets.shape == (len(tree.tips), 4, 4):
+    if _is_a_pose_for_each(tree, targets):
         targets = dict(zip(tree.tips, targets, strict=True))
     if not isinstance(targets, Mapping):
         shown = f"one of shape {targets.shape}" if isinstance(targets, np.ndarray) else None
@@ -44,13 +44,19 @@ def read_many(tree: Tree, targets: Any) -> Array | list[dict[str, Goal]]:
     if isinstance(targets, np.ndarray) and targets.shape[1:] == (len(tree.tips), 4, 4):
         return as_array(targets, "the targets")
     if isinstance(targets, Mapping):
-        columns = {tree.check_tip(tip): _as_list(many) for tip, many in targets.items()}
-        if len(counts := {len(many) for many in columns.values()}) > 1:
-            raise InputError(f"each tip needs as many targets, not {sorted(counts)}")
+        given = {tree.check_tip(tip): many for tip, many in targets.items()}
+        columns = {
+            tip: _as_list(many, f"the targets of {tip!r}")
+            for tip, many in given.items()
+            if many is not None
+        }
+        if len({len(many) for many in columns.values()}) > 1:
+            counts = ", ".join(f"{len(many)} for {tip!r}" for tip, many in columns.items())
+            raise InputError(f"each tip needs as many targets, not {counts}")
         rows = zip(*columns.values(), strict=True)
         targets = [dict(zip(columns, row, strict=True)) for row in rows]
     goals: list[dict[str, Goal]] = []
-    for each in _as_list(targets):
+    for each in _as_list(targets, "the targets"):
         try:
             goals.append(some_goals(tree, each))
         except InputError as error:
@@ -65,7 +71,15 @@ def some_goals(tree: Tree, targets: object) -> dict[str, Goal]:
     raise InputError(f"no tip has a target; the tips are {listed(tree.tips)}")
 
 
-def _as_list(targets: object) -> list[Any]:
+def _is_a_pose_for_each(tree: Tree, targets: Any) -> bool:
+    try:
+        is_listed = isinstance(targets, np.ndarray | list | tuple)
+        return is_listed and np.shape(targets) == (len(tree.tips), 4, 4)
+    except ValueError:  # Ragged.
+        return False
+
+
+def _as_list(targets: object, what: str) -> list[Any]:
     if not isinstance(targets, Iterable) or isinstance(targets, str | bytes):
-        raise InputError(f"the targets must be a sequence, not {targets!r}")
+        raise InputError(f"{what} must be a sequence, not {targets!r}")
     return list(targets)

@@ -36,6 +36,8 @@ def judge(query: Query, answer: Answer) -> Result:
 
     if query.max_step < math.inf and np.abs(result.q - query.seed).max() > query.max_step:
         result = _without_jump(query, result)
+    if not result.success and settings.scene is not None and not result.contact:
+        result = diagnosis.noting_contact(problem, result)
     if result.success and settings.weights is not None:
         economiser = problem.economiser(query.step_bounds())
         result = Result(problem, economiser.economise(query.frame, query.seed, as_answer(result)))

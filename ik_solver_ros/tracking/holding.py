@@ -21,10 +21,10 @@ from cython.cimports.ik_solver_ros.tracking.structs import (
     RoutePtr,
     WindowPtr,
 )
-from cython.cimports.ik_solver_ros.tracking.team import TeamPtr, parts_that
+from cython.cimports.ik_solver_ros.tracking.team import TeamPtr, held_still, parts_that
 from cython.cimports.libc.math import exp, sqrt
 
-# Weighted errors within which a tip becomes pinned, and beyond which it no longer is.
+# Weighted errors within which a tip becomes pinned, and beyond which one that moves no longer is.
 PINNED = cython.declare(cython.double, 2e-4)
 UNPINNED = cython.declare(cython.double, 0.05)
 # Radians from the destination within which the joints keep up with a stream.
@@ -34,7 +34,7 @@ RETURN_RATE = cython.declare(cython.double, 12.0)
 # Squared. Well below a regular limb's singular values, so that only a lost direction gives way.
 WAY_DAMPING = cython.declare(cython.double, 1e-5)
 DRIFT_DAMPING = cython.declare(cython.double, 1e-3)
-# The share of its progress that a way keeps whatever the tips need, so that the arm arrives.
+# The share of its progress that a way must keep.
 LEAST_PROGRESS = cython.declare(cython.double, 0.05)
 # Joints that may be found short of room in one tick, which bounds its time.
 MOST_CRAMPED = cython.declare(cython.int, 6)
@@ -53,7 +53,8 @@ def pin(team: TeamPtr, here: cython.p_double, leapt: Parts) -> cython.void:
         for row in range(3 if met == position_of(tip) else 6):
             squared += (lane(team.stack.arms[tip].error[row], 0) - team.twists[6 * tip + row]) ** 2
         stays: Parts = met & ((team.pinned & ~leapt) | (gliding if close else 0))
-        if sqrt(squared) < (UNPINNED if stays else PINNED):
+        stands: Parts = met & team.pinned & ~(leapt | gliding)
+        if stands or sqrt(squared) < (UNPINNED if stays else PINNED):
             pinned |= met
     team.pinned = pinned
 
@@ -86,11 +87,16 @@ def hold_on_way(
         change[i] = lane(stack.whole.step[i], 0) - route.way[i]
     progress: cython.double = weighed(model, route.way, chord) / squared
     setback: cython.double = -weighed(model, change, chord) / squared
-    spare: cython.double = max(progress - LEAST_PROGRESS, 0.0)
-    share: cython.double = spare / setback if setback > spare else 1.0
+    share: cython.double = 1.0
+    kept: cython.double = 1.0
+    if pinned & held_still(team):
+        # Rather than let such a tip go, the joints slow down and stop.
+        kept = clamp((progress - setback) / LEAST_PROGRESS, 0.0, 1.0)
+    elif setback > progress - LEAST_PROGRESS:
+        share = max(progress - LEAST_PROGRESS, 0.0) / max(setback, 1e-300)
     for i in range(model.dof):
-        route.way[i] += share * change[i]
-        route.bend[i] += share * change[i]
+        route.way[i] = kept * (route.way[i] + share * change[i])
+        route.bend[i] = route.way[i] - kept * chord[i]
     route.holds = share == 1.0
 
 

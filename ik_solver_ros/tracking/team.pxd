@@ -28,6 +28,7 @@ cdef struct Team:
     Parts met              # by the destination
     Parts pinned           # on their targets, and kept there while the joints travel
     double wariness        # 0 to 1: how much of the drift is given up
+    double tact            # 0 to 1: how far the tips that are missed have let up
     double anchor[MAX_JOINTS]     # the last destination that met all of a joint's group
     double recent[MAX_JOINTS]     # a slow average of the joints
     double last[MAX_JOINTS]

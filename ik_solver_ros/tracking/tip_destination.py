@@ -4,7 +4,7 @@ As for one tip, it is found by short downhill steps, and stays fixed while the t
 """
 
 import cython
-from cython.cimports.ik_solver_ros.kernel.algebra import Lanes, lane
+from cython.cimports.ik_solver_ros.kernel.algebra import Lanes, clamp, lane
 from cython.cimports.ik_solver_ros.kernel.compromise import compromise, try_to_meet
 from cython.cimports.ik_solver_ros.kernel.limbs import (
     LimbsPtr,
@@ -38,7 +38,10 @@ from cython.cimports.ik_solver_ros.tracking.team import (
     TeamPtr,
     groups_with,
     groups_within,
+    held_still,
+    parts_that,
 )
+from cython.cimports.ik_solver_ros.tracking.tip_sliding import put_back
 
 # Ticks spent on looking for joints that meet more of the targets.
 IMPROVEMENTS = cython.declare(cython.int, 4)
@@ -49,6 +52,10 @@ SWING = cython.declare(cython.double, 0.05)
 REAL_ERROR = cython.declare(cython.double, 6.0)
 # Squared. It only keeps a step finite at a singularity.
 LEAST_DAMPING = cython.declare(cython.double, 1e-9)
+# While a tip that is met follows a stream, one that is missed pulls this much less: drawn taut,
+# the limb could not keep up. Seconds over which it lets up, and takes hold again.
+TACTFUL_PULL = cython.declare(cython.double, 0.02)
+TACT_TIME = cython.declare(cython.double, 0.5)
 
 
 def aim_at_estimates(team: TeamPtr) -> cython.void:
@@ -63,7 +70,12 @@ def follow_tips(team: TeamPtr, afresh: cython.bint, glided: cython.bint) -> cyth
     before = cython.declare(PerJoint)
     destination: DestinationPtr = team.destination
     copy_to(destination, before)
+    if afresh:
+        put_back(team, held_still(team), destination.q)
     destination.improvements_left = IMPROVEMENTS
+    change: cython.double = team.period / TACT_TIME
+    streams: Parts = parts_that(team, GLIDED) & team.met
+    team.tact = clamp(team.tact + (change if streams else -change), 0.0, 1.0)
     if not (glided and team.met == team.limbs.parts and _follow_calmly(team)):
         if try_to_meet(team.stack, team.limbs.parts, destination.q, 0):
             team.met = team.limbs.parts
@@ -133,7 +145,8 @@ def _compromise(
 ) -> Parts:
     ranks = cython.declare(PerTip)
     rank_tips(team, ranks)
-    return compromise(team.stack, ranks, team.anchor, q, pattern, afresh)
+    pull: cython.double = TACTFUL_PULL**team.tact
+    return compromise(team.stack, ranks, team.anchor, pull, q, pattern, afresh)
 
 
 @cython.cfunc

@@ -71,6 +71,7 @@ from cython.cimports.ik_solver_ros.tracking.tip_sliding import (
     sliding_error,
     stay_midway,
 )
+from cython.cimports.libc.math import sqrt
 from cython.cimports.libc.stdlib import free
 
 from ik_solver_ros.kernel.constants import Array
@@ -82,8 +83,13 @@ STANDING = cython.declare(cython.double, 0.25)
 MEMORY = cython.declare(cython.double, 2.0)
 # Radians from the destination within which a tip that it misses has stalled.
 CLOSE = cython.declare(cython.double, 0.02)
-# After so many setbacks the pins are given up too, as the bends were before.
+# The joints are stuck after so many setbacks; or if, in so many seconds, their way changes by less
+# than this share of what the slowest could do.
 LAST_SETBACK = cython.declare(cython.int, 8)
+STUCK_FOR = cython.declare(cython.double, 0.3)
+STUCK = cython.declare(cython.double, 0.01)
+# How often they then look for another destination, before they stay where they are.
+FRESH_STARTS = cython.declare(cython.int, 3)
 
 
 @cython.final
@@ -95,12 +101,17 @@ class TipNavigator(Pilot):  # type: ignore[misc]
         estimators: One for each tip.
         ranks: The freedoms that each tip's chain normally has for its goal.
         weighted: Whether the joints' weights differ.
+        were_pinned: For each tip, whether the navigator before this one had it pinned.
     """
 
     kept_alive: object
     state: Team
     team: TeamPtr
     has_begun: cython.bint
+    slowest: cython.double
+    fresh_starts: cython.int
+    way_marked: cython.double
+    since_mark: cython.double
 
     def __init__(
         self,
@@ -111,6 +122,7 @@ class TipNavigator(Pilot):  # type: ignore[misc]
         spare_joints: cython.bint,
         rest: "Array | None",
         weighted: cython.bint,
+        were_pinned: Sequence[bool],
     ) -> None:
         Pilot.__init__(self, period, spare_joints, rest)
         self.kept_alive, self.team = (objective, *estimators), cython.address(self.state)
@@ -130,21 +142,25 @@ class TipNavigator(Pilot):  # type: ignore[misc]
                 cython.address(estimator.stream),
                 cython.address(estimator.frame),
             )
+            team.pinned |= team.limbs.each[index].parts if were_pinned[index] else 0
             task = team.limbs.each[index].task
             tip.short_of_joints = make_steering(task, ranks[index], cython.address(tip.steering))
 
     def __dealloc__(self) -> None:
         free(self.state.stack)
 
-    def limit(self, acceleration: Array, jerk: Array) -> None:
-        """Say how hard the joints (dof,) can brake, per second."""
+    def limit(self, velocity: Array, acceleration: Array, jerk: Array) -> None:
+        """Say how fast the joints (dof,) can go and brake, per second."""
+        from_rest = STUCK_FOR * min(acceleration.min(), STUCK_FOR * jerk.min())
+        self.slowest = min(velocity.min(), from_rest, 1.0)
         for i in range(self.team.limbs.model.dof):
             self.team.acceleration[i] = acceleration[i] * self.period**2
             self.team.jerk[i] = jerk[i] * self.period**3
 
     def forget(self) -> None:
         """The next targets have nothing to do with the last."""
-        self.has_begun, self.team.pinned, self.team.wariness = False, 0, 0.0
+        self.has_begun, self.team.pinned = False, 0
+        self.team.wariness = self.team.tact = 0.0
 
     def aim(self, q: Array, held: Sequence[bool]) -> bool:
         """Follow the estimates, with the joints at `q` (dof,). True if this branch meets them all.
@@ -156,7 +172,7 @@ class TipNavigator(Pilot):  # type: ignore[misc]
         team: TeamPtr = self.team
         here: cython.p_double = data_of(q, team.limbs.model.dof)
         jumped: Parts = parts_that(team, JUMPED) if self.has_begun else team.limbs.parts
-        leapt: Parts = jumped | parts_that(team, STEPPED)
+        leapt: Parts = parts_that(team, JUMPED) | parts_that(team, STEPPED)
         team.moving, team.held = leapt | parts_that(team, GLIDED), 0
         for tip in range(team.limbs.count):
             team.held |= position_of(tip) if held[tip] else 0
@@ -167,15 +183,16 @@ class TipNavigator(Pilot):  # type: ignore[misc]
         take_targets(team)
 
         met_before: Parts = team.met
-        if team.moving:
-            follow_tips(team, jumped != 0, not leapt)
+        if team.moving or jumped:
+            follow_tips(team, jumped != 0, not (leapt | jumped))
             self.wait = 0.0 if jumped else STANDING
+            self.fresh_starts, self.since_mark = 0, 0.0
         else:
             self.wait -= self.period
             improve_tips(team, self.wait < 0.0)
         note_met(team)
         pin(team, here, leapt)
-        if expect_drift(team, here, before, leapt | (team.met ^ met_before), drift):
+        if expect_drift(team, here, before, leapt | jumped | (team.met ^ met_before), drift):
             self.take_drift(before, drift)
         else:
             self.take_drift(before, cython.NULL)
@@ -185,7 +202,7 @@ class TipNavigator(Pilot):  # type: ignore[misc]
         """See the base. Some tips may still be missed there."""
         Pilot.swing_to(self, q)
         self.team.met = met_at(self.team, self.destination.q)
-        self.destination.improvements_left = 0
+        self.destination.improvements_left = self.fresh_starts = 0
         note_met(self.team)
         copy_to(self.team.destination, self.team.anchor)
 
@@ -196,12 +213,15 @@ class TipNavigator(Pilot):  # type: ignore[misc]
         here: cython.p_double = data_of(q, model.dof)
         arrived: cython.bint = self.lay_way(here)
         circling: cython.bint = is_circling(model, cython.address(self.progress), route)
-        if route.path == JOINT_SPACE or is_short(model, route.way):
+        gave_up: cython.bint = self.fresh_starts > FRESH_STARTS
+        if route.path == JOINT_SPACE or is_short(model, route.way) or gave_up:
+            self.since_mark = 0.0
             return bool(arrived)
         if route.path != SWINGING and not circling:
             self._straighten(here)
-        if self.progress.setbacks < LAST_SETBACK:
-            hold_on_way(self.team, self.team.pinned, here, route)
+        hold_on_way(self.team, self.team.pinned, here, route)
+        if self._is_stuck():
+            self._start_again(here)
         return bool(arrived)
 
     def misses(self, tip: cython.int) -> bool:
@@ -216,6 +236,10 @@ class TipNavigator(Pilot):  # type: ignore[misc]
             if abs(self.destination.q[joint] - self.team.last[joint]) > CLOSE * limb.model.unit[i]:
                 return False
         return self.misses(tip)
+
+    def is_pinned(self, tip: cython.int) -> bool:
+        """Whether a tip is on its target, and is kept there."""
+        return bool(self.team.limbs.each[tip].parts & self.team.pinned)
 
     def is_held_still(self, tip: cython.int) -> bool:
         """Whether a tip is pinned to a target that stands still."""
@@ -251,7 +275,7 @@ class TipNavigator(Pilot):  # type: ignore[misc]
         if met_at(self.team, q) != self.team.limbs.parts:
             return False
         start_at(self.team.destination, q)
-        self.team.met = self.team.limbs.parts
+        self.team.met, self.fresh_starts = self.team.limbs.parts, 0
         note_met(self.team)
         return True
 
@@ -272,7 +296,7 @@ class TipNavigator(Pilot):  # type: ignore[misc]
     @cython.exceptval(check=False)
     def hold_tips_on_way(self, here: cython.p_double) -> cython.void:
         """See the base."""
-        self.route.holds = False
+        self.route.holds, self.since_mark = False, 0.0
         hold_on_way(self.team, held_still(self.team), here, cython.address(self.route))
 
     @cython.cfunc
@@ -281,6 +305,33 @@ class TipNavigator(Pilot):  # type: ignore[misc]
         """See the base."""
         stay: cython.bint = stay_midway(self.team, here)
         return stay
+
+    @cython.cfunc
+    def _is_stuck(self) -> cython.bint:
+        """Whether the tips that are held still keep the joints from their destination."""
+        way: cython.double = sqrt(self.progress.distance)
+        self.since_mark += self.period
+        if not self.route.holds or abs(way - self.way_marked) > STUCK * STUCK_FOR * self.slowest:
+            self.way_marked, self.since_mark = way, 0.0
+        circles: cython.bint = self.route.holds and self.progress.setbacks >= LAST_SETBACK
+        return circles or self.since_mark > STUCK_FOR
+
+    @cython.cfunc
+    def _start_again(self, here: cython.p_double) -> cython.void:
+        """Find a destination from the joints; or in the end, take them for it."""
+        team: TeamPtr = self.team
+        model: ModelPtr = team.limbs.model
+        for i in range(model.dof):
+            self.destination.q[i] = clamp(here[i], model.lower[i], model.upper[i])
+        self.fresh_starts, self.since_mark = self.fresh_starts + 1, 0.0
+        self.progress.setbacks = 0
+        if self.fresh_starts <= FRESH_STARTS:
+            follow_tips(team, True, False)
+        else:
+            put_back(team, held_still(team), self.destination.q)
+            team.met = met_at(team, self.destination.q)
+        self.destination.improvements_left = 0
+        note_met(team)
 
     @cython.cfunc
     def _begin(self, here: cython.p_double) -> cython.void:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ik_solver_ros.collision.scene import Scene
 from ik_solver_ros.kernel.constants import Array
@@ -97,7 +98,7 @@ class TreeAim(Aim):
         lost = [i for i in range(len(frames)) if navigator.misses(i)]
         lost = lost or [i for i, each in enumerate(self._errors(q)) if not each.solved]
         seeds = [q, *tree.mechanism.spread(SWINGS if scene else 1)]
-        if len(lost) == len(frames):
+        if not self._holds and not any(map(navigator.is_pinned, range(len(frames)))):
             surroundings = scene and scene.surroundings
             searcher = TipSearcher(self.objective, SWING_ITERATIONS, surroundings=surroundings)
             answers = (searcher.solve(frames, seed) for seed in seeds[: SWINGS // 4])
@@ -158,15 +159,22 @@ class TreeAim(Aim):
     def _hold(self, tip: str) -> Goal:
         tree, columns = self._tree, self._tree.columns[tip]
         stands = self.navigator.is_held_still(tree.tips.index(tip))
-        q = np.clip(self._governor.q if stands else self._governor.stop, tree.lower, tree.upper)
-        return Goal(POSE.kind, tree.chains[tip].forward(q[columns]), None)
+        chain, q = tree.chains[tip], (self._governor.q if stands else self._governor.stop)[columns]
+        # A shared joint that is outside its limits comes back too, but the limb can make up for it.
+        q = np.where(self._shared(tip), q, np.clip(q, chain.lower, chain.upper))
+        return Goal(POSE.kind, chain.forward(q), None)
+
+    def _shared(self, tip: str) -> NDArray[np.bool_]:
+        """Which joints of a tip's chain move another tip too."""
+        columns = self._tree.columns
+        others = {i for each, used in columns.items() if each != tip for i in used}
+        return np.isin(columns[tip], list(others))
 
     def _swings_of(self, index: int, frame: Array, seeds: list[Array]) -> Iterator[Array]:
         """The destination, with the joints that move only this tip on another branch."""
         tree, tip = self._tree, self._tree.tips[index]
         chain, columns, end = tree.chains[tip], tree.columns[tip], self.navigator.destination_q
-        others = {i for each, used in tree.columns.items() if each != tip for i in used}
-        shared = np.isin(columns, list(others))
+        shared = self._shared(tip)
         bounds = np.where(shared, end[columns], np.array([chain.lower, chain.upper]))
         searcher = Searcher(self.objective.objectives[index], 3 * SWING_ITERATIONS, bounds=bounds)
         for seed in seeds:
@@ -179,6 +187,8 @@ class TreeAim(Aim):
         tree, options = self._tree, self._options
         needs = [goal.signature for goal in goals], options.navigation
         if needs != self._prepared_for:
+            tips, is_first = range(len(goals)), self._prepared_for is None
+            were_pinned = [not is_first and self.navigator.is_pinned(i) for i in tips]
             self._goals, self._prepared_for = goals, needs
             limbs = list(zip(tree.chains.values(), goals, strict=True))
             objectives = [
@@ -194,7 +204,8 @@ class TreeAim(Aim):
                 options.uses_null_space,
                 options.rest,
                 options.weights is not None,
+                were_pinned,
             )
-        self.navigator.limit(options.acceleration, options.jerk)
+        self.navigator.limit(options.velocity, options.acceleration, options.jerk)
         columns = tree.columns.values()
         self._governor.constrain(tool_speeds(options, self.objective.objectives, columns))

@@ -144,13 +144,20 @@ def test_every_way_of_asking_gives_the_same_bits():
     for each, q in zip(mappings, expected, strict=True):
         assert (copy.solve(dict(reversed(each.items()))).q == q).all()
         assert (copy.solve({tip: pose.tolist() for tip, pose in each.items()}).q == q).all()
-    for many in (poses, mappings, dict(zip(HANDS, poses.swapaxes(0, 1), strict=True))):
+    assert (solver.solve(list(poses[0])).q == expected[0]).all()
+    for many in (
+        poses,
+        poses.tolist(),
+        mappings,
+        dict(zip(HANDS, poses.swapaxes(0, 1), strict=True)),
+    ):
         assert (solver.solve_batch(many, threads=2).q == expected).all()
 
 
 def test_a_batch_may_mix_tips_and_kinds_and_be_empty():
     many = [{"left_hand": HOME[0]}, {"right_hand": (5, 0, 0)}, named(TWO_ARMS, HOME, True)]
     assert Solver(TWO_ARMS).solve_batch(many).success.tolist() == [True, False, True]
+    assert Solver(TWO_ARMS).solve_batch({"left_hand": HOME[:1], "right_hand": None}).success.all()
     assert Solver(TWO_ARMS).solve_batch([]).q.shape == (0, 15)
 
 
@@ -242,6 +249,18 @@ def test_hands_that_are_sent_into_each_other_are_a_collision():
     assert {name.split("_")[0] for name in result.contact} == {"left", "right"}
 
 
+def test_a_failure_says_if_its_closest_configuration_touches_something():
+    scene = Scene(TWO_ARMS).with_object("box", Box(0.1, 0.1, 0.1), HOME[0, :3, 3])
+    result = Solver(TWO_ARMS, scene=scene).solve({"left_hand": HOME[0], "right_hand": (2, 0, 0)})
+    assert (result.status, result.contact[1]) == (Status.OUT_OF_REACH, "box")
+    assert result.message.endswith(f"in that configuration {result.contact[0]} touches box")
+
+
+def test_a_joint_that_is_locked_is_called_so():
+    locked = Tree.from_urdf("two_arms", None, HANDS, locked={"waist": 0.0})
+    assert "(locked at 0)" in Solver(locked).solve({"left_hand": (-0.3, -0.7, 0.8)}).message
+
+
 def test_a_free_limb_is_moved_only_if_it_is_in_the_way():
     scene = Scene(TWO_ARMS).with_object("box", Box(0.1, 0.1, 0.1), HOME[1, :3, 3])
     locked = Tree.from_urdf("two_arms", None, HANDS, locked={"waist": 0.0})
@@ -265,7 +284,7 @@ def test_a_free_limb_is_moved_only_if_it_is_in_the_way():
         (lambda s: s.solve({"left_hand": HOME[0]}, np.zeros(8)), InputError, "must hold 15 values"),
         (lambda s: s.solve_batch(np.array([HOME, 2 * HOME])), InputError, r"targets\[1\]"),
         (lambda s: s.solve_batch([HOME, {"left": 0}]), UnknownNameError, r"targets\[1\]: unknown"),
-        (lambda s: s.solve_batch({HANDS[0]: HOME, HANDS[1]: HOME[:1]}), InputError, "as many"),
+        (lambda s: s.solve_batch({HANDS[0]: HOME, HANDS[1]: HOME[:1]}), InputError, "1 for 'right"),
         (lambda s: Solver(TWO_ARMS, scene=Scene(TREES["one_tip"])), InputError, "another robot"),
     ],
 )

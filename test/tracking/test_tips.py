@@ -158,6 +158,38 @@ def test_a_stream_is_followed_whatever_the_other_tip_is_told(jerk):
         assert statuses(tracker) == [last, TRACKING]
 
 
+def test_a_tip_far_out_of_reach_does_not_draw_a_streaming_limb_taut():
+    for far in np.random.default_rng(99).normal(0, 1.5, (8, 3)):
+        tracker, gaps = Tracker(TWO_ARMS, HOME), []
+        for t in np.arange(0, 8, 0.01):
+            tracker.step({"left_hand": circle(LEFT, 2.5 * t), "right_hand": far})
+            gaps.append(tracker.tips["left_hand"].position_error)
+        assert max(gaps[300:]) < 0.01
+
+
+@pytest.mark.parametrize("options", [{}, {"max_jerk": 20.0}, {"reconfigure": True}])
+def test_a_held_tip_stays_while_the_other_is_sent_about_from_near_the_limits(options):
+    random = np.random.default_rng(9)
+    for start in HOME + 0.9 * (draw(TWO_ARMS, 25) - HOME):
+        tracker, path = Tracker(TWO_ARMS, start, **options), [start]
+        for pose in TWO_ARMS.forward(random.uniform(TWO_ARMS.lower, TWO_ARMS.upper, (3, 15)))[:, 0]:
+            aside = pose[:3, 3] + random.normal(0, 0.4, 3)
+            target = {"left_hand": pose if random.random() < 0.5 else aside}
+            path += [tracker.step(target).q for _ in range(60)]
+        move = drive(tracker, path[-1], target)
+        assert move.status is not TRACKING
+        right = TWO_ARMS.forward([*path, *move.path])[:, 1]
+        assert errors(right, right[0])[0].max() < 5e-3
+
+
+def test_a_waist_that_starts_beyond_its_limit_comes_back_under_the_held_tip():
+    start = np.array([TWO_ARMS.upper[0] + 0.1, *HOME[1:]])
+    left, right = TWO_ARMS.forward(start)
+    move = drive(Tracker(TWO_ARMS, start), start, {"left_hand": left})
+    assert move.path[-1, 0] <= TWO_ARMS.upper[0]
+    assert errors(TWO_ARMS.forward(move.path)[:, 1], right)[0].max() < 1e-4
+
+
 def test_smoothing_keeps_noise_out_of_the_waist_and_the_other_hand():
     def waist_acceleration(smoothing):
         random = np.random.default_rng(0)
@@ -261,6 +293,12 @@ def test_reconfiguring_swings_only_the_limb_that_needs_it():
         strays = [errors(tree.forward(m.path)[:, 1], tree.forward(home)[1])[0].max() for m in moves]
         assert strays[1] < strays[0] + 1e-4
     assert gained >= 2
+
+
+def test_reconfiguring_swings_the_waist_too_when_no_tip_is_on_its_target():
+    starts, ends = np.split(draw(TWO_ARMS, 60), 2)
+    for start, poses in zip(HOME + 0.8 * (starts - HOME), TWO_ARMS.forward(ends), strict=True):
+        assert drive(Tracker(TWO_ARMS, start, reconfigure=True), start, poses).status is REACHED
 
 
 def test_joint_targets_and_braking():

@@ -53,9 +53,8 @@ class Targets:
             (PointStamped, "target_point", self._point),
         ):
             for tip, infix in self._infixes.items():
-                mailbox.subscribe(
-                    kind, f"~{infix}/{topic}", self._guarded(partial(take, tip)), LATEST
-                )
+                guarded = self._guarded(partial(take, tip), tip)
+                mailbox.subscribe(kind, f"~{infix}/{topic}", guarded, LATEST)
             if self._is_tree:
                 mailbox.subscribe(kind, f"~/{topic}", self._guarded(self._for_no_tip), LATEST)
         mailbox.subscribe(TwistStamped, "~/target_twist", self._guarded(self._twist), LATEST)
@@ -65,11 +64,12 @@ class Targets:
 
     def drag_to(self, tip: str, feedback: Any) -> None:
         """Take a handle's feedback as a tip's target."""
-        self._guarded(partial(self._dragged, tip))(feedback)
+        self._guarded(partial(self._dragged, tip), tip)(feedback)
 
-    def refuse(self, error: IKError) -> None:
+    def refuse(self, error: IKError, tip: str = "") -> None:
         """Say in the log and on the status why a target was not taken."""
-        refusal, now = f"target refused: {error}", time.monotonic()
+        whose = f" for {tip}" if tip and self._is_tree else ""
+        refusal, now = f"target{whose} refused: {error}", time.monotonic()
         if now - self._logged_at > (5.0 if refusal == self.refusal else 0.2):
             self._logger.warning(refusal)
             self._logged_at = now
@@ -88,13 +88,13 @@ class Targets:
         positions = self._control.frame_positions(None if present else 1e-9 * then)
         return self._frames.to_base(frame_id, positions, stamp)
 
-    def _guarded(self, take: Callable[[Any], None]) -> Callable[[Any], None]:
+    def _guarded(self, take: Callable[[Any], None], tip: str = "") -> Callable[[Any], None]:
         def callback(message: Any) -> None:
             try:
                 take(message)
                 self.refusal = ""
             except IKError as error:
-                self.refuse(error)
+                self.refuse(error, tip)
 
         return callback
 

@@ -131,7 +131,7 @@ class Handle:
             if knob.grip.drags(feedback, pose, time.monotonic()):
                 self._targets.drag_to(knob.tip, feedback)
         except IKError as error:
-            self._targets.refuse(error)
+            self._targets.refuse(error, knob.tip)
 
     def _marker(self, knob: _Knob, pose: Array) -> InteractiveMarker:
         marker = InteractiveMarker(name=knob.name, scale=knob.size)

@@ -115,6 +115,10 @@ def test_each_tip_has_its_own_target_status_pose_and_handle(ros):
     )
     assert node.until_status(ArmStatus.BLOCKED).message.startswith("blocked: left_hand: at rest")
     right.until_status(ArmStatus.REACHED)
+    left.send(PointStamped(point=Point(x=400.0, y=300.0, z=700.0)))
+    node.until_status(text="for left_hand, ")
+    right.send(PointStamped(point=Point(x=np.nan)))
+    node.until_status(text="target for right_hand refused")
     for message in (stamped(LEFT), TwistStamped()):
         node.send(message)
         node.until_status(text="as on ~/left_hand/target_pose, ~/right_hand/target_pose")
