@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>ik_solver_ros</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Inverse kinematics for any URDF arm, as a ROS 2 node, a library and a command.</description>
   <maintainer email="maintainers@example.invalid">ik_solver_ros maintainers</maintainer>
   <license file="LICENSE">Apache-2.0</license>
@@ -19,6 +19,7 @@
   <depend>std_msgs</depend>
 
   <exec_depend>ament_index_python</exec_depend>
+  <exec_depend>builtin_interfaces</exec_depend>
   <exec_depend>coal</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>launch</exec_depend>

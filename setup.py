@@ -5,6 +5,7 @@ import shutil
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from xml.etree import ElementTree
 
 from setuptools import find_packages, setup
 from setuptools.command.build_ext import build_ext
@@ -80,7 +81,7 @@ DATA_FILES: list[tuple[str, Sequence[str]]] = [
 
 setup(
     name=PACKAGE,
-    version="0.1.0",
+    version=ElementTree.parse(ROOT / "package.xml").findtext("version"),
     description="Inverse kinematics for any URDF arm, as a ROS 2 node, a library and a command",
     license="Apache-2.0",
     python_requires=">=3.10",
@@ -95,8 +96,8 @@ setup(
     cmdclass={"build_ext": BuildKernelAndInterfaces},
     install_requires=[
         "coal",
-        "numpy>=1.26",
-        "scipy>=1.11",
+        "numpy>=1.21",
+        "scipy>=1.8",
         "pyyaml",
         "urdf-parser-py",
         "xacro",

@@ -2,6 +2,7 @@
 
 import os
 import platform
+import re
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -11,6 +12,7 @@ from pathlib import Path
 from setuptools import Extension
 
 PACKAGE = "ik_solver_ros"
+OLDEST_CYTHON = "3.0.8"
 # These run in every iteration, so x86-64 gets a second build of them, chosen at import.
 HOT_MODULES = (
     *("kinematics", "residual", "steps", "restarts", "search", "descent", "svd"),
@@ -23,6 +25,8 @@ FLAGS = ["-fno-wrapv", "-O3", "-g0", "-std=c++17", "-fno-math-errno", "-Wno-psab
 FLAGS.append("-fvisibility=hidden")
 # Lets GCC unroll the 6x6 elimination whole; Clang ignores it.
 FLAGS.append("--param=max-completely-peeled-insns=2000")
+# GCC 12 sees a fault that is not there in Cython's own helpers for Python 3.10.
+FLAGS.append("-Wno-array-bounds")
 DIRECTIVES = {
     "language_level": 3,
     "cdivision": True,
@@ -44,12 +48,26 @@ def extensions(root: Path) -> list[Extension]:
     return found
 
 
+def cython_version() -> str:
+    """Ends the build with one line if Cython is missing or too old, as Ubuntu 22.04's is."""
+    try:
+        found = metadata.version("cython")
+    except metadata.PackageNotFoundError:
+        found = "none"
+    if _numbers(found) < _numbers(OLDEST_CYTHON):
+        raise SystemExit(
+            f"{PACKAGE} needs Cython {OLDEST_CYTHON} or later, and found {found}. "
+            f'Run: {sys.executable} -m pip install "cython>={OLDEST_CYTHON}"'
+        )
+    return found
+
+
 def translate(root: Path, work: Path, declared: list[Extension]) -> None:
     """Turn the sources that changed into C++ under `work`, and point the extensions at it."""
     import numpy as np
 
     work.mkdir(parents=True, exist_ok=True)
-    tools, versions = work / "built_with", f"{np.__version__} {metadata.version('cython')}"
+    tools, versions = work / "built_with", f"{np.__version__} {cython_version()}"
     if not tools.exists() or tools.read_text() != versions:
         tools.write_text(versions)
     kernel = root / PACKAGE / "kernel"
@@ -67,6 +85,10 @@ def translate(root: Path, work: Path, declared: list[Extension]) -> None:
         extension.sources = [str(source)]
         extension.include_dirs = [str(kernel), np.get_include()]
         extension.define_macros = [("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")]
+
+
+def _numbers(version: str) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", version)]
 
 
 def _is_stale(product: Path, inputs: list[Path]) -> bool:

@@ -21,6 +21,7 @@ arm_controller:
     command_interfaces: [position]
     state_interfaces: [position, velocity]
     # Not required, but without it a move's first messages start from the lagging measurement.
+    # Humble's controller ignores this name: there, set open_loop_control in its place.
     interpolate_from_desired_state: true
 
 /**/ik_solver:

@@ -7,7 +7,7 @@ import os
 import shlex
 
 from launch import LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch.substitutions import TextSubstitution
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
@@ -27,11 +27,13 @@ OTHER_ARGUMENTS = {
     "package_paths": "Folders in which to look first for packages, with colons between several.",
     "avoid_collisions": "true to keep clear of the robot itself, the floor and obstacles.",
     "floor_height": "With avoid_collisions: all is solid below this height in the base frame.",
+    "interactive_marker": "true to serve the handle for RViz; by default only when simulated.",
     "use_sim_time": "true to run the control loop on /clock.",
     "namespace": "For the node, and so for its joint_states and robot_description topics.",
     "params_file": "A YAML file of parameters; see config/ik_solver.yaml.",
     "joint_states_topic": "Use this topic in place of joint_states.",
     "command_topic": "Send commands here, whatever the output.",
+    "shutdown_on_exit": "true to end the whole launch when the node ends.",
 }
 COMMAND_TOPICS = ("~/joint_command", "~/joint_trajectory", "~/position_command")
 
@@ -45,7 +47,7 @@ def start(context: LaunchContext) -> list[Node]:
         for name in TEXT_PARAMETERS
         if name in given
     }
-    for name in given.keys() & {"use_sim_time", "avoid_collisions"}:
+    for name in given.keys() & {"use_sim_time", "avoid_collisions", "interactive_marker"}:
         overrides[name] = ParameterValue(is_true(name, given[name]), value_type=bool)
     if "floor_height" in given:
         overrides["floor_height"] = ParameterValue(height(given["floor_height"]), value_type=float)
@@ -61,6 +63,7 @@ def start(context: LaunchContext) -> list[Node]:
     if "command_topic" in given:
         remappings += [(topic, given["command_topic"]) for topic in COMMAND_TOPICS]
     files = [existing(given["params_file"])] if "params_file" in given else []
+    required = is_true("shutdown_on_exit", given.get("shutdown_on_exit", "false"))
     return [
         Node(
             package="ik_solver_ros",
@@ -70,8 +73,14 @@ def start(context: LaunchContext) -> list[Node]:
             parameters=[*files, overrides] if overrides else files,
             remappings=remappings,
             output="screen",
+            on_exit=end_launch if required else None,
         )
     ]
+
+
+def end_launch(_: object, context: LaunchContext) -> Shutdown | None:
+    """A second shutdown would be an error in launch_ros."""
+    return None if context.is_shutdown else Shutdown(reason="the IK node has ended")
 
 
 def texts(values: list[str]) -> ParameterValue:

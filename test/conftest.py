@@ -1,3 +1,4 @@
+import os
 import sys
 from pathlib import Path
 
@@ -6,11 +7,22 @@ import pytest
 # `colcon test` starts in the source folder, whose unbuilt package would hide the installed one.
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.sort(key=lambda entry: Path(entry).resolve() == ROOT)
+# For `support`. Humble's pytest has no `pythonpath` option.
+sys.path.insert(0, str(ROOT / "test"))
 
 from ik_solver_ros.ros.client.isolation import isolate  # noqa: E402
 
 # Before anything can start ROS: no test may reach a robot.
 isolate()
+# A field of the wrong type passes on the ROS from PyPI, and aborts the node on one from apt.
+os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"
+
+
+def pytest_sessionfinish(session, exitstatus):
+    """colcon takes pytest's own code for a run without tests as a success."""
+    if exitstatus == pytest.ExitCode.NO_TESTS_COLLECTED:
+        print("\nno test was collected", file=sys.stderr)
+        session.exitstatus = pytest.ExitCode.USAGE_ERROR
 
 
 @pytest.fixture

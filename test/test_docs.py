@@ -2,20 +2,16 @@
 
 import json
 import re
-import shlex
 
 import pytest
 import yaml
 
-from ik_solver_ros.cli.main import main
+from ik_solver_ros.ros.client.isolation import node_command
 from ik_solver_ros.ros.parameters.table import DEFAULTS, SPECS, checked
+from support.examples import assert_commands_print_what_they_show, assert_python_prints_its_comments
 from support.robots import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.S | re.M)
 
 
 @pytest.mark.parametrize(
@@ -23,21 +19,12 @@ def blocks(page, language):
 )
 def test_python_examples_print_what_their_comments_say(page, capsys, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    code = "\n".join(blocks(page, "python"))
-    exec(code, {})
-    expected = re.findall(r"^print\(.*\)  # (.*)$", code, re.M)
-    assert expected
-    assert capsys.readouterr().out.splitlines() == expected
+    assert_python_prints_its_comments(ROOT / page, capsys)
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/cli.md"])
 def test_command_examples_print_what_they_show(page, capsys):
-    examples = re.findall(r"^\$ \./run (.*)\n([^$]*)", "".join(blocks(page, "console")), re.M)
-    assert examples
-    for command, shown in examples:
-        main(shlex.split(command))
-        printed, (start, dots, _) = capsys.readouterr().out, shown.partition("...\n")
-        assert (printed[: len(start)] if dots else printed) == start
+    assert_commands_print_what_they_show(ROOT / page, capsys)
 
 
 def test_documented_parameters_are_the_declared_ones():
@@ -68,8 +55,6 @@ def test_the_parameter_file_lists_every_parameter_at_its_default():
     [("ik_solver.yaml", "joint_state"), ("ros2_control.yaml", "joint_trajectory")],
 )
 def test_the_node_starts_with_each_parameter_file(ros, file, output):
-    from ik_solver_ros.ros.client.isolation import node_command
-
     command = node_command({"urdf": "ur5e"}, [f"__ns:={ros.namespace}"])
     node = ros.run([*command, "--params-file", str(ROOT / "config" / file)])
     assert node.statuses[-1].output == output

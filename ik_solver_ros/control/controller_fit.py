@@ -18,6 +18,8 @@ PARAMETERS = (
     "open_loop_control",
     "update_rate",
 )
+# Either makes a trajectory start from the last command. Humble has only the second.
+_FROM_DESIRED = ("interpolate_from_desired_state", "open_loop_control")
 
 Controllers = Mapping[str, Mapping[str, Any]]
 
@@ -97,9 +99,12 @@ def advice(
         )
     if parameters.get("interpolation_method") == "none":
         notes.append("does not interpolate, so it sees the commands as steps")
-    from_measured = parameters.get("interpolate_from_desired_state") is False
-    if output.single_point and from_measured and not parameters.get("open_loop_control"):
-        notes.append("starts each single point from the measurement, which shakes a lagging servo")
+    cures = [name for name in _FROM_DESIRED if name in parameters]
+    if output.single_point and cures and not any(parameters[name] for name in cures):
+        notes.append(
+            "starts each single point from the measurement, which shakes a lagging servo; "
+            f"set its {cures[0]}"
+        )
     if parameters.get("joints") and not _joints_of(chain, output, parameters):
         notes.append("names no joint of the URDF, so the order of the command cannot be checked")
     return [f"{controller} {note}" for note in notes]

@@ -1,10 +1,10 @@
 """The node: find the robot, then wire up the parts that need it."""
 
+import inspect
 import traceback
 from typing import Any
 
 from rclpy.clock import Clock, ClockType
-from rclpy.event_handler import PublisherEventCallbacks
 from rclpy.exceptions import ParameterException
 from rclpy.node import Node
 from std_msgs.msg import String
@@ -15,6 +15,11 @@ from ik_solver_ros.ros.parameters.declaration import DeclaredParameters
 from ik_solver_ros.ros.transport.mailbox import Mailbox
 from ik_solver_ros.ros.transport.qos import LATCHED
 from ik_solver_ros.ros.wiring import Wiring
+
+try:
+    from rclpy.event_handler import PublisherEventCallbacks
+except ImportError:  # Humble.
+    from rclpy.qos_event import PublisherEventCallbacks
 
 
 class IKNode(Node):  # type: ignore[misc]
@@ -46,6 +51,23 @@ class IKNode(Node):  # type: ignore[misc]
         """Without rclpy's default QoS event handlers, each of which slows every wake-up."""
         options.setdefault("event_callbacks", PublisherEventCallbacks(use_default_callbacks=False))
         return super().create_publisher(*arguments, **options)
+
+    def create_service(self, kind: type, name: str, callback: Any, **options: Any) -> Any:
+        """Some releases of rclpy lose what a coroutine raises once it has waited."""
+
+        async def answer(request: Any, response: Any) -> Any:
+            try:
+                return await callback(request, response)
+            except Exception as error:
+                self.survive(error)
+                failure = type(response)()
+                if hasattr(failure, "status"):  # MoveIt's is a failure as it is.
+                    failure.status = failure.NOT_CONVERGED
+                    failure.message = f"an internal error: {error!r}"
+                return failure
+
+        waits = inspect.iscoroutinefunction(callback)
+        return super().create_service(kind, name, answer if waits else callback, **options)
 
     def survive(self, error: Exception) -> None:
         """After a callback has failed, stop the arm and go on. While starting, give up."""

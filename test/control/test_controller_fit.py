@@ -32,6 +32,20 @@ def test_a_driver_that_goes_by_name_may_list_joints_that_the_urdf_lacks():
     assert fitted(TRAJECTORY, {"joints": [*ALL, "suction"]}) == ALL[1:]
 
 
+@pytest.mark.parametrize(
+    ("parameters", "cure"),
+    [
+        ({"interpolate_from_desired_state": False, "open_loop_control": False}, "desired_state"),
+        ({"open_loop_control": False}, "open_loop_control"),  # Humble's.
+        ({"interpolate_from_desired_state": False, "open_loop_control": True}, None),
+        ({}, None),
+    ],
+)
+def test_single_points_get_the_advice_that_this_controller_can_take(parameters, cure):
+    notes = advice(ARM, Output(TRAJECTORY, (), 100.0, True), "/c", parameters)
+    assert [note.endswith(cure) for note in notes] == ([True] if cure else [])
+
+
 def test_an_array_for_joints_of_other_names_goes_as_it_is_with_a_warning():
     parameters = {"joints": list("abcdef"), "update_rate": 500}
     assert fitted(ARRAY, parameters) == ALL

@@ -1,5 +1,7 @@
 """The real launch files, from a colcon install space."""
 
+import os
+import signal
 from pathlib import Path
 
 import numpy as np
@@ -11,12 +13,17 @@ pytest.importorskip("launch_ros", reason="launch_ros is not installed; PyPI does
 import launch_pytest
 from ament_index_python.packages import get_package_share_directory, get_packages_with_prefixes
 from geometry_msgs.msg import Point, PointStamped
-from launch import LaunchDescription
-from launch.actions import GroupAction, IncludeLaunchDescription, RegisterEventHandler
-from launch.event_handlers import OnProcessExit
+from launch import LaunchDescription, LaunchService
+from launch.actions import (
+    GroupAction,
+    IncludeLaunchDescription,
+    RegisterEventHandler,
+    Shutdown,
+    TimerAction,
+)
+from launch.event_handlers import OnProcessExit, OnProcessStart, OnShutdown
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_ros.actions import PushRosNamespace
-from rcl_interfaces.srv import GetParameters
 from sensor_msgs.msg import JointState
 
 from ik_solver_ros import Chain, make_pose
@@ -93,6 +100,43 @@ def test_the_demo_leaves_a_floor_from_the_parameter_file_in_force(ros):
     node = ready(ros)
     solved = [node.solve(ik_request(make_pose((0.4, 0, z)), True)).success for z in (-0.1, -0.35)]
     assert solved == [True, False]
+
+
+@launch_pytest.fixture
+def robot_from_file(ros, exits, tmp_path):
+    file = tmp_path / "robot.yaml"
+    file.write_text("/**/ik_solver:\n  ros__parameters:\n    urdf: planar3\n")
+    demo = include("demo", params_file=str(file), rviz="false", robot_state_publisher="false")
+    return described(ros, exits, demo)
+
+
+@pytest.mark.launch(fixture=robot_from_file)
+def test_the_demo_takes_its_robot_from_the_parameter_file(ros):
+    assert ready(ros).get("urdf", "output") == ["planar3", "simulated"]
+
+
+@pytest.mark.parametrize(("name", "ends"), [("demo", True), ("ik_solver", False)])
+def test_the_nodes_death_ends_the_demo_but_not_a_stack(ros, name, ends):
+    causes = []
+
+    def kill(event, _):
+        os.kill(event.pid, signal.SIGKILL)
+
+    def see_what_follows(*_):
+        return TimerAction(period=0.0, actions=[Shutdown(reason="the test has ended")])
+
+    handlers = [
+        OnProcessStart(on_start=kill),
+        OnProcessExit(on_exit=see_what_follows),
+        OnShutdown(on_shutdown=lambda event, _: causes.append(event.reason)),
+    ]
+    file = include(name, urdf="planar2", rviz="false", robot_state_publisher="false")
+    service = LaunchService()
+    service.include_launch_description(
+        LaunchDescription([*map(RegisterEventHandler, handlers), file])
+    )
+    service.run()
+    assert causes[0] == ("the IK node has ended" if ends else "the test has ended")
 
 
 @launch_pytest.fixture
@@ -174,6 +218,7 @@ def with_controller_file(ros, exits):
             urdf="ur5e",
             params_file=file,
             tip_link="wrist_3_link",
+            interactive_marker="true",
             command_topic="arm_controller/joint_trajectory",
         ),
     )
@@ -185,13 +230,8 @@ def test_only_the_arguments_that_are_set_override_the_parameter_file(ros):
         ready(ros),
         Plant(ros, UR5E.joint_names, UR5E_HOME, "joint_trajectory", node="arm_controller"),
     )
-    request = GetParameters.Request(names=["output", "base_link", "tip_link"])
-    values = ros.call(GetParameters, f"{node.name}/get_parameters", request).values
-    assert [value.string_value for value in values] == [
-        "joint_trajectory",
-        "base_link",
-        "wrist_3_link",
-    ]
+    values = node.get("output", "base_link", "tip_link", "interactive_marker")
+    assert values == ["joint_trajectory", "base_link", "wrist_3_link", True]
     node.until_status(ArmStatus.IDLE)
     node.move(stamped(UR5E.forward(np.add(UR5E_HOME, 0.1))))
     np.testing.assert_allclose(ros.more(plant.commands, 1)[-1], np.add(UR5E_HOME, 0.1), atol=1e-4)

@@ -1,3 +1,4 @@
+import re
 import signal
 import subprocess
 import sys
@@ -11,7 +12,9 @@ from rcl_interfaces.srv import DescribeParameters, SetParameters
 from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 
-from ik_solver_ros import Chain
+from ik_solver_ros import Chain, Status, make_pose
+from ik_solver_ros.ros.client.blocking import ik_request
+from ik_solver_ros.ros.client.isolation import node_command
 from ik_solver_ros.ros.parameters.table import SPECS
 from ik_solver_ros.ros.transport.qos import LATCHED
 from support import robots
@@ -112,6 +115,30 @@ def test_without_ros_the_node_says_what_is_missing(tmp_path):
 
 def test_a_misspelt_parameter_is_pointed_out(ros):
     assert "did you mean max_linear_speed" in ros.simulate(max_linear_sped=0.1).log()
+
+
+def broken(ros, method, **parameters):
+    """A node in which a method that runs on another thread raises."""
+    python, _, _, *arguments = node_command(parameters, [f"__ns:={ros.namespace}"])
+    script = (
+        f"from ik_solver_ros import *; {method} = lambda *_: 1 / 0; "
+        "from ik_solver_ros.ros.main import main; main()"
+    )
+    return ros.run([python, "-c", script, *arguments])
+
+
+def test_an_error_beside_the_control_loop_is_answered_and_stops_the_arm(ros):
+    node = broken(ros, "Solver.solve_all", urdf="ur5e", output="simulated")
+    request = ik_request(make_pose((0.4, 0.2, 0.3)))
+    request.all_solutions = True
+    response = node.solve(request)
+    assert (response.success, response.status) == (False, Status.NOT_CONVERGED)
+    assert response.message.startswith("an internal error: ZeroDivisionError")
+    node.until_status(text="internal error")
+    assert node.solve(ik_request(make_pose((0.4, 0.2, 0.3)))).success
+
+    node = broken(ros, "Scene.clearance", urdf="ur5e", output="simulated", avoid_collisions=True)
+    ros.until(lambda: re.search(r"ERROR.*Traceback(.|\n)*ZeroDivisionError", node.log()))
 
 
 def test_a_request_that_rclpy_chokes_on_does_not_end_the_node(ros):

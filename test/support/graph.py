@@ -8,9 +8,9 @@ import time
 import numpy as np
 import rclpy
 from geometry_msgs.msg import PoseStamped
-from rcl_interfaces.srv import SetParameters
+from rcl_interfaces.srv import GetParameters, SetParameters
 from rclpy.executors import SingleThreadedExecutor
-from rclpy.parameter import Parameter
+from rclpy.parameter import Parameter, parameter_value_to_python
 from rclpy.qos import QoSProfile
 from rclpy.signals import SignalHandlerOptions
 from std_srvs.srv import SetBool
@@ -120,6 +120,11 @@ class Remote:
         assert self.graph.call(
             SetBool, f"{self.name}/enable", SetBool.Request(data=enabled)
         ).success
+
+    def get(self, *names):
+        request = GetParameters.Request(names=names)
+        values = self.graph.call(GetParameters, f"{self.name}/get_parameters", request).values
+        return list(map(parameter_value_to_python, values))
 
     def set(self, name, value):
         request = SetParameters.Request(

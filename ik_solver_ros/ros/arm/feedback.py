@@ -29,9 +29,8 @@ class Feedback:
 
     def _read(self, message: JointState) -> None:
         stamp, clock = read_time(message.header.stamp), self._node.get_clock()
-        # It may have waited in the mailbox. Not every middleware says since when.
-        now = 0 if clock.ros_time_is_active else self._mailbox.received_at
-        now = now or clock.now().nanoseconds
+        # It may have waited in the mailbox.
+        now = clock.now().nanoseconds if clock.ros_time_is_active else self._mailbox.received_at
         try:
             self._memory.merge(message.name, message.position, 1e-9 * (stamp or now))
         except InputError as error:

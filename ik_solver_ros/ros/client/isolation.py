@@ -1,6 +1,7 @@
 """Run a node where it cannot reach a real robot: on this machine, in a DDS domain of its own."""
 
 import contextlib
+import importlib.util
 import os
 import random
 import signal
@@ -8,6 +9,7 @@ import socket
 import subprocess
 import sys
 from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import IO
 
 import yaml
@@ -23,8 +25,9 @@ _WIDENING = (
     "FASTRTPS_DEFAULT_PROFILES_FILE",
     "FASTDDS_DEFAULT_PROFILES_FILE",
     "CYCLONEDDS_URI",
-    "RMW_IMPLEMENTATION",
 )
+# These are known to keep to localhost when told to. Zenoh, for one, goes where its router does.
+_CONFINABLE = ("rmw_fastrtps_cpp", "rmw_cyclonedds_cpp")
 
 
 def isolate() -> int:
@@ -36,7 +39,11 @@ def isolate() -> int:
         raise IKError("every DDS domain from 30 to 99 is in use on this machine")
     for name in _WIDENING:
         os.environ.pop(name, None)
+    if not _can_confine(os.environ.get("RMW_IMPLEMENTATION", "")):
+        os.environ.pop("RMW_IMPLEMENTATION", None)
     os.environ.update(ROS_DOMAIN_ID=str(domain), ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST")
+    if not _heeds_discovery_range():
+        os.environ["ROS_LOCALHOST_ONLY"] = "1"
     return domain
 
 
@@ -73,6 +80,21 @@ def unwind_on_signals() -> None:
     """Make SIGINT and SIGTERM raise KeyboardInterrupt, so that `running` leaves no node behind."""
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
+
+
+def _can_confine(middleware: str) -> bool:
+    """It must also be in the ROS that is sourced: the one from PyPI has only Fast DDS."""
+    prefixes = filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep))
+    installed = any(Path(prefix, "share", middleware).is_dir() for prefix in prefixes)
+    return middleware in _CONFINABLE and installed
+
+
+def _heeds_discovery_range() -> bool:
+    """Humble does not, and later releases warn of its variable. The module came with the range."""
+    rclpy = importlib.util.find_spec("rclpy")
+    return bool(
+        rclpy and rclpy.origin and Path(rclpy.origin).with_name("event_handler.py").exists()
+    )
 
 
 def _is_unused(domain: int) -> bool:

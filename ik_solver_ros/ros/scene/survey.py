@@ -60,6 +60,8 @@ class Survey:
         try:
             self.clearance, data = await self._background.run(partial(self._survey, scene, q))
             self._publisher.publish(data)
+        except Exception as error:  # Some releases of rclpy would lose it.
+            self._node.survive(error)
         finally:
             self._busy, self._ended = False, time.monotonic()
             # Starting the other process says nothing about the next survey.

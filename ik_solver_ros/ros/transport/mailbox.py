@@ -4,6 +4,7 @@ rclpy rebuilds its wait set for every wake-up, which costs more than a control t
 joint states only matter at the next tick, so a flood of them need not wake anything.
 """
 
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -11,6 +12,9 @@ from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
+
+# When a message came, and when it was sent.
+_Times = tuple[int, int]
 
 
 class _NeverRun(ReentrantCallbackGroup):  # type: ignore[misc]
@@ -29,6 +33,7 @@ class Mailbox:
     def __init__(self, node: Node, on_error: Callable[[Exception], None]) -> None:
         self._node, self._group, self._on_error = node, _NeverRun(), on_error
         self.received_at = self.sent_at = 0
+        self._collected_at = time.time_ns()
         self._subscriptions: list[tuple[Any, int]] = []
 
     def subscribe(
@@ -48,23 +53,39 @@ class Mailbox:
     def deliver(self) -> None:
         """Pass on every waiting message, in the order of arrival."""
         try:
-            for times, take, message in self._collect():
-                self.received_at = times["received_timestamp"]
-                self.sent_at = times["source_timestamp"]
+            for _, times, take, message in self._collect():
+                self.received_at, self.sent_at = times
                 take(message)
         except Exception as error:
             self._on_error(error)
 
-    def _collect(self) -> list[tuple[dict[str, int], Callable[[Any], None], Any]]:
+    def _collect(self) -> list[tuple[_Times, _Times, Callable[[Any], None], Any]]:
         waiting = []
+        since, now = self._collected_at, time.time_ns()
+        self._collected_at = now
         for subscription, depth in self._subscriptions:
+            place = (0, 0)
             for _ in range(depth):
                 taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
                 if taken is None:
                     break
-                waiting.append((taken[1], subscription.callback, taken[0]))
-        waiting.sort(key=lambda entry: entry[0]["received_timestamp"])
+                message, info = taken
+                sent = info["source_timestamp"]
+                times = arrival(info["received_timestamp"], sent, since, now), sent
+                # Whatever the clocks say, one topic's messages keep their order.
+                place = max(place, times)
+                waiting.append((place, times, subscription.callback, message))
+        waiting.sort(key=lambda entry: entry[0])
         return waiting
+
+
+def arrival(received: int, sent: int, since: int, now: int) -> int:
+    """When a message came that was not there at `since`, all in nanoseconds on the wall clock.
+
+    Cyclone DDS gives zero for `received`, or the time of asking. The sender's time is then the
+    best guess, as far as it can be true: its clock may be anywhere.
+    """
+    return received if 0 < received < now else min(max(sent, since), now)
 
 
 class DeliveringExecutor(SingleThreadedExecutor):  # type: ignore[misc]

@@ -77,7 +77,8 @@ def test_compute_ik_refuses_what_it_cannot_honour(compute_ik):
     ):
         response = compute_ik(**fields)
         assert (response.error_code.val, response.solution.joint_state.name) == (code, [])
-        assert reason in response.error_code.message
+        if hasattr(response.error_code, "message"):  # Humble lacks it.
+            assert reason in response.error_code.message
 
 
 def test_compute_ik_takes_a_pose_for_each_of_several_tips(ros):
