@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from ik_solver_ros.cli.main import main
+from support.logs import own_words
 
 
 @pytest.fixture
@@ -23,7 +24,7 @@ def process(tmp_path):
         command = [sys.executable, "-m", "ik_solver_ros", *line.split()]
         done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, timeout=180)
         assert done.returncode == code, done.stdout + done.stderr
-        return done.stdout + done.stderr
+        return done.stdout + own_words(done.stderr)
 
     return call
 

@@ -41,7 +41,7 @@ def test_the_whole_collection_is_there():
     assert len(FILES) >= 69
 
 
-@pytest.mark.parametrize("path", FILES, ids=lambda path: f"{path.parts[-3]}-{path.stem}")
+@pytest.mark.parametrize("path", FILES, ids=[f"{path.parts[-3]}-{path.stem}" for path in FILES])
 def test_what_urdfdom_accepts_loads_and_solves(path):
     model = urdfdom_model(path)
     if model is None:

@@ -19,6 +19,7 @@ from ik_solver_ros.msg import ArmStatus
 from ik_solver_ros.ros.client.isolation import node_command, running
 from ik_solver_ros.ros.transport.messages import write_pose
 from ik_solver_ros.srv import SolveFK, SolveIK
+from support.logs import own_words
 
 PATIENCE = 60.0
 UR5E_HOME = [0.0, -1.4, 1.6, -1.77, -1.57, 0.0]
@@ -108,7 +109,7 @@ class Remote:
         self._publishers = {}
 
     def log(self):
-        return self._log.read_text() if self._log else ""
+        return own_words(self._log.read_text()) if self._log else ""
 
     def solve(self, request):
         return self.graph.call(SolveIK, f"{self.name}/solve_ik", request)

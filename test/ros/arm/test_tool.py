@@ -27,7 +27,7 @@ OFFSET = [0.05, 0.0, 0.007]
 
 def command(node, line, code=0):
     words = [sys.executable, "-m", "ik_solver_ros", *line.split(), "--node", node.name]
-    done = subprocess.run(words, capture_output=True, text=True, timeout=180)
+    done = subprocess.run(words, capture_output=True, text=True, cwd=node.graph.folder, timeout=180)
     assert done.returncode == code, done.stdout + done.stderr
     return done
 

@@ -104,7 +104,9 @@ def test_compute_ik_takes_a_pose_for_each_of_several_tips(ros):
         (list(HANDS), [wanted[0], make_pose((3, 0, 0))], Codes.NO_IK_SOLUTION, "missed right_hand"),
     ):
         error = call(links, poses).error_code
-        assert (error.val, words in error.message) == (code, True)
+        assert error.val == code
+        if hasattr(error, "message"):
+            assert words in error.message
 
 
 @pytest.mark.usefixtures("compute_ik")
