@@ -54,6 +54,8 @@ def generate(root: Path, work: Path, prefix: Path) -> Path:
         "-DCMAKE_BUILD_TYPE=MinSizeRel",
         f"-DCMAKE_INSTALL_PREFIX={staged}",
         f"-DPython3_EXECUTABLE={sys.executable}",
+        # Humble's name for it; left alone, that takes any python3.6 on the path first.
+        f"-DPYTHON_EXECUTABLE={sys.executable}",
         "-DPYTHON_INSTALL_DIR=python",
     ]
     if shutil.which("ninja", path=environment["PATH"]):

@@ -50,8 +50,8 @@ def plot(arguments: Namespace) -> int:
     if arguments.seed:
         seed = inputs.read_joints(chain, arguments.seed, arguments.degrees, "--seed")
     scene = _Scene(chain, goal, seed, arguments)
-    figure = Figure(figsize=(7.5, 6.5) if arguments.kind == "landscape" else (11, 4.2), dpi=90)
-    figure.set_layout_engine("constrained")
+    size = (7.5, 6.5) if arguments.kind == "landscape" else (11, 4.2)
+    figure = Figure(figsize=size, dpi=90, constrained_layout=True)
     {"convergence": _convergence, "landscape": _landscape, "gain": _gain}[arguments.kind](
         figure, scene
     )
@@ -87,8 +87,17 @@ def _run_methods(scene: _Scene) -> dict[str, Result]:
     return results
 
 
+def _panels_over_key(figure: Any, count: int, key_height: float) -> tuple[list[Any], Any]:
+    """A row of axes, and a blank one for their legend: before 3.7, matplotlib leaves it no room."""
+    grid = figure.add_gridspec(2, count, height_ratios=(1, key_height))
+    key = figure.add_subplot(grid[1, :])
+    key.set_axis_off()
+    return [figure.add_subplot(grid[0, column]) for column in range(count)], key
+
+
 def _convergence(figure: Any, scene: _Scene) -> None:
-    errors, steps = figure.subplots(1, 2, sharex=True)
+    (errors, steps), key = _panels_over_key(figure, 2, 0.08)
+    steps.sharex(errors)
     for label, result in _run_methods(scene).items():
         if result.trace is not None:
             errors.semilogy(np.maximum(result.trace.error, 1e-12), ".-", label=label)
@@ -98,7 +107,7 @@ def _convergence(figure: Any, scene: _Scene) -> None:
         axes.set_xticks([0, 5, 10, 20, 50, 100, 200], ["0", "5", "10", "20", "50", "100", "200"])
         axes.set(xlabel="iteration", ylabel=name, xlim=(0, None))
         axes.grid(alpha=0.3)
-    figure.legend(loc="outside lower center", ncols=4)
+    key.legend(*errors.get_legend_handles_labels(), loc="center", ncol=4)
 
 
 def _landscape(figure: Any, scene: _Scene) -> None:
@@ -115,9 +124,9 @@ def _landscape(figure: Any, scene: _Scene) -> None:
     grid = np.column_stack([first.ravel(), second.ravel()])
     error = np.linalg.norm(_errors(scene, chain.forward(grid)), axis=1).reshape(first.shape)
 
-    axes = figure.subplots()
+    (axes,), key = _panels_over_key(figure, 1, 0.14)
     shading = axes.contourf(first, second, error, levels=20, cmap="Greys", alpha=0.6)
-    figure.colorbar(shading, label="error ‖e‖")
+    figure.colorbar(shading, ax=axes, label="error ‖e‖")
     gauge = chain.gauge(chain.natural_kind)
     margin = np.array([gauge.margin(q) for q in grid]).reshape(first.shape)
     # A singular line is the floor of a valley in the margin, which no contour level would trace.
@@ -132,7 +141,7 @@ def _landscape(figure: Any, scene: _Scene) -> None:
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
     axes.set_xlabel(chain.joint_names[0], parse_math=False)
     axes.set_ylabel(chain.joint_names[1], parse_math=False)
-    figure.legend(loc="outside lower center", ncols=2)
+    key.legend(*axes.get_legend_handles_labels(), loc="center", ncol=2)
 
 
 def _gain(figure: Any, scene: _Scene) -> None:
