@@ -78,6 +78,7 @@ def test_a_file_is_read_for_the_sections_and_numbers_that_the_node_reads(ros, tm
     sections = {
         "/**:": "urdf: ur5e, output: none, rate: 50.0, damping: 1e-3",
         "/*/ik_solver:": "rate: 60.0",
+        "'/**':": "timeout: 0.5",
         "/ik_solver:": "speed_scale: 0.1",
         "/**/ik_solve:": "speed_scale: 0.2",
         f"{ros.namespace[1:]}:\n  ik_solver:": "max_jerk: 7.0",
@@ -85,8 +86,17 @@ def test_a_file_is_read_for_the_sections_and_numbers_that_the_node_reads(ros, tm
     file.write_text("".join(f"{k} {{ros__parameters: {{{v}}}}}\n" for k, v in sections.items()))
     node = ros.run([*node_command({}, [f"__ns:={ros.namespace}"]), "--params-file", str(file)])
     stored = stored_parameters(str(file), node.name)
-    assert stored.keys() == {"urdf", "output", "rate", "damping", "max_jerk"}
+    assert stored.keys() == {"urdf", "output", "rate", "damping", "timeout", "max_jerk"}
     assert node.get(*stored, "speed_scale") == [*stored.values(), 1.0]
+
+
+@pytest.mark.parametrize("text", ["", "# Nothing yet.\n"])
+def test_an_empty_file_will_do_as_it_does_for_the_node(ros, tmp_path, text):
+    file = tmp_path / "empty.yaml"
+    file.write_text(text)
+    command = node_command({"urdf": "planar2"}, [f"__ns:={ros.namespace}"])
+    assert ros.run([*command, "--params-file", str(file)]).get("urdf") == ["planar2"]
+    assert planned(tmp_path, params_file=str(file)).arguments == planned(tmp_path).arguments
 
 
 @pytest.mark.parametrize(
