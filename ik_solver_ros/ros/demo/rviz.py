@@ -19,7 +19,7 @@ _PITCH = 0.45
 # The camera stands this far round from where the arm points, so that no link hides the next.
 _ASIDE = 0.9
 # In arm lengths: room around the links' origins for their bodies and the handle.
-_ROOM = 0.22
+_ROOM = 0.27
 _CELLS = 16
 
 

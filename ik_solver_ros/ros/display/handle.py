@@ -4,11 +4,9 @@ import math
 import time
 
 import numpy as np
-from geometry_msgs.msg import Quaternion
 from rclpy.node import Node
 from visualization_msgs.msg import (
     InteractiveMarker,
-    InteractiveMarkerControl,
     InteractiveMarkerFeedback,
     InteractiveMarkerPose,
     InteractiveMarkerUpdate,
@@ -19,6 +17,7 @@ from ik_solver_ros.errors import IKError
 from ik_solver_ros.kernel.constants import Array, GoalKind
 from ik_solver_ros.model.linkage import Linkage
 from ik_solver_ros.ros.arm.targets import Targets
+from ik_solver_ros.ros.display.controls import six_axis_controls
 from ik_solver_ros.ros.display.grip import Grip
 from ik_solver_ros.ros.transport.messages import read_pose, write_pose
 from ik_solver_ros.ros.transport.tip_names import tip_infixes
@@ -26,9 +25,6 @@ from ik_solver_ros.solver.goals import Goal
 from ik_solver_ros.solver.tool import Tool
 
 _NAME = "target"
-_S = math.sqrt(0.5)
-# A control acts along its own x; these turn that onto each axis.
-_AXES = {"x": (0.0, 0.0, 0.0, 1.0), "y": (0.0, 0.0, _S, _S), "z": (0.0, _S, 0.0, _S)}
 _EVENTS = (
     InteractiveMarkerFeedback.MOUSE_DOWN,
     InteractiveMarkerFeedback.POSE_UPDATE,
@@ -50,6 +46,7 @@ class _Knob:
 
     def __init__(self, name: str, tip: str, size: float) -> None:
         self.name, self.tip, self.size, self.grip = name, tip, size, Grip(size)
+        self.controls = six_axis_controls(size)
         self.pose: Array | None = None
 
     def has_moved_to(self, pose: Array | None) -> bool:
@@ -134,22 +131,9 @@ class Handle:
             self._targets.refuse(error, knob.tip)
 
     def _marker(self, knob: _Knob, pose: Array) -> InteractiveMarker:
-        marker = InteractiveMarker(name=knob.name, scale=knob.size)
+        marker = InteractiveMarker(name=knob.name, scale=knob.size, controls=knob.controls)
         marker.header.frame_id = self._chain.base
         write_pose(marker.pose, pose)
-        modes = {
-            "move": InteractiveMarkerControl.MOVE_AXIS,
-            "rotate": InteractiveMarkerControl.ROTATE_AXIS,
-        }
-        marker.controls = [
-            InteractiveMarkerControl(
-                name=f"{verb}_{axis}",
-                orientation=Quaternion(x=x, y=y, z=z, w=w),
-                interaction_mode=mode,
-            )
-            for axis, (x, y, z, w) in _AXES.items()
-            for verb, mode in modes.items()
-        ]
         return marker
 
 

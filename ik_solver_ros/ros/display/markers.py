@@ -13,6 +13,9 @@ from ik_solver_ros.ros.transport.messages import write_pose
 from ik_solver_ros.solver.goals import Goal
 from ik_solver_ros.solver.tool import Tool
 
+# In arm lengths: enough to show round the flange of an arm that has reached it.
+_TARGET_RADIUS = 0.045
+
 
 class Markers:
     """Draws only while someone is looking."""
@@ -32,10 +35,10 @@ class Markers:
                 return
             pose, radii = ellipsoid(chain, own.q, tool.offset)
             shape = self._sphere(
-                "ellipsoid", pose, radii, level_colour(own.singularity.level), 0.35
+                "ellipsoid", pose, radii, level_colour(own.singularity.level), 0.45
             )
             frame = np.eye(4) if target is None else target.frame
-            size = np.full(3, 0.025 * chain.length)
+            size = np.full(3, _TARGET_RADIUS * chain.length)
             goal = self._sphere("target", frame, size, target_colour(own.status, own.message), 1.0)
             goal.action = Marker.DELETE if target is None else Marker.ADD
             goal.id = shape.id = number

@@ -19,7 +19,7 @@ CLOSEST = "closest"
 MOST_TRIANGLES = 20_000
 
 _Colour = tuple[float, float, float, float]
-_STANDING, _CARRIED, _GROUND = (0.85, 0.55, 0.2, 0.85), (0.55, 0.35, 0.8, 0.9), (0.5, 0.5, 0.5, 0.3)
+_STANDING, _CARRIED, _GROUND = (0.85, 0.55, 0.2, 0.85), (0.55, 0.35, 0.8, 0.9), (0.7, 0.7, 0.7, 0.3)
 _CLEAR, _NEAR = (0.1, 0.8, 0.3, 1.0), (0.95, 0.15, 0.15, 1.0)
 _SLAB = 0.002
 

@@ -10,6 +10,7 @@ from sensor_msgs.msg import JointState
 from visualization_msgs.msg import InteractiveMarkerControl as Control
 from visualization_msgs.msg import InteractiveMarkerFeedback as Feedback
 from visualization_msgs.msg import InteractiveMarkerUpdate as Update
+from visualization_msgs.msg import Marker, MarkerArray
 from visualization_msgs.srv import GetInteractiveMarkers as Fetch
 
 from ik_solver_ros import Chain, make_pose
@@ -88,6 +89,23 @@ def drag(publisher, marker, poses):
         )
         write_pose(feedback.pose, pose)
         publisher.publish(feedback)
+
+
+def test_the_rings_can_be_grabbed_and_leave_the_target_in_sight(ros):
+    ros.simulate()
+    (handle,) = fetch(ros).markers
+    drawn = ros.more(ros.listen(MarkerArray, "ik_solver/markers"), 1)[0].markers
+    target = next(marker for marker in drawn if marker.ns == "target")
+    for control in handle.controls:
+        assert control.markers, "RViz would draw its own, which are broad"
+        for marker in control.markers:
+            # RViz picks triangles and arrows, but a drag on a line orbits the camera.
+            assert marker.type in (Marker.TRIANGLE_LIST, Marker.ARROW)
+            assert marker.pose.orientation == control.orientation
+            points = np.array([(point.x, point.y, point.z) for point in marker.points])
+            assert np.linalg.norm(points, axis=1).min() > target.scale.x
+            across = points[:, :1] if marker.type == Marker.TRIANGLE_LIST else points[:, 1:]
+            assert not across.any()
 
 
 def test_fetch_drag_release_and_arrive(ros):
