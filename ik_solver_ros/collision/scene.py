@@ -19,8 +19,10 @@ from ik_solver_ros.errors import InputError, ModelError, unknown_name
 from ik_solver_ros.kernel.constants import MAX_BODIES, MAX_SHAPES, OBSTACLES, Array
 from ik_solver_ros.kernel.values import BodyJoint, Nearest
 from ik_solver_ros.kernel.world import Obstacles, Solid, Surroundings
+from ik_solver_ros.model.chain import Chain
 from ik_solver_ros.model.linkage import Linkage
 from ik_solver_ros.model.source import Source
+from ik_solver_ros.model.tree import Tree
 from ik_solver_ros.poses import as_pose, inverse, make_pose, moved_along_z
 
 FLOOR = "floor"
@@ -71,8 +73,10 @@ class Scene:
         floor: Its height in the base frame, or None.
     """
 
-    def __init__(self, chain: Linkage, margin: float = 0.005, srdf: Source | None = None) -> None:
-        if not isinstance(chain, Linkage):
+    def __init__(
+        self, chain: Chain | Tree, margin: float = 0.005, srdf: Source | None = None
+    ) -> None:
+        if not isinstance(chain, Chain | Tree):
             raise InputError(f"a Scene needs a Chain or a Tree, not {chain!r}")
         self.chain, self.margin = chain, checks.as_positive(margin, "margin", or_zero=True)
         if self.margin > MAX_MARGIN:

@@ -2,10 +2,11 @@
 
 from ik_solver_ros.collision.scene import Scene
 from ik_solver_ros.errors import ModelError
-from ik_solver_ros.model.linkage import Linkage
+from ik_solver_ros.model.chain import Chain
+from ik_solver_ros.model.tree import Tree
 
 
-def demo_settings(chain: Linkage) -> tuple[dict[str, bool | float], str]:
+def demo_settings(chain: Chain | Tree) -> tuple[dict[str, bool | float], str]:
     """The node's parameters for a scene with a floor; or none, and why not."""
     try:
         scene = Scene(chain)

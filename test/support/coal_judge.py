@@ -9,7 +9,7 @@ import coal
 import numpy as np
 import pinocchio
 
-from ik_solver_ros import Box, Capsule, Chain, Cylinder, Mesh, Scene, Sphere, make_pose
+from ik_solver_ros import Box, Capsule, Chain, Cylinder, Mesh, Scene, Sphere, Tree, make_pose
 from ik_solver_ros.kernel.constants import Array
 from support.oracle import Oracle
 from support.samples import draw
@@ -152,7 +152,7 @@ class CoalJudge:
         self.names.append(name)
         self._links.append(link)
 
-    def _drop_pairs_that_always_touch(self, chain: Chain) -> None:
+    def _drop_pairs_that_always_touch(self, chain: Chain | Tree) -> None:
         # Some cylinders only graze each other, whatever the joints do.
         hits, self._data = np.zeros(len(self.geometry.collisionPairs)), self._new_data(1e-6)
         for q in chain.mechanism.spread(200):

@@ -50,7 +50,7 @@ def build_chain(values: Parameters, xml: str | None = None) -> Chain | Tree:
     return chain_or_tree(robot, values.base_link, values.tip_link, values.tip_links, narrowing)
 
 
-def build_scene(chain: Linkage, values: Parameters) -> Scene | None:
+def build_scene(chain: Chain | Tree, values: Parameters) -> Scene | None:
     """The scene that the parameters ask for, if they do."""
     if not values.avoid_collisions:
         return None
