@@ -3,6 +3,7 @@
 import os
 import pickle
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -118,7 +119,7 @@ def test_the_search_is_bounded_in_a_huge_home_folder(tmp_path, monkeypatch):
     monkeypatch.setattr(packages.os, "scandir", lambda path: opened.append(path) or scandir(path))
     with pytest.raises(ModelError, match="'lab_sizes' was not found"):
         reach(arm(tmp_path / "arm.xacro"))
-    searched = [path for path in opened if path.name != "bundled"]
+    searched = [path for path in map(Path, opened) if path.name != "bundled"]
     assert 0 < len(searched) <= 1000
     assert all(path.is_relative_to(tmp_path) for path in searched)
     sizes(tmp_path / "lab_sizes", 0.7, None)
