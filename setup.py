@@ -106,7 +106,7 @@ setup(
     extras_require={
         "plot": PLOT,
         "view": VIEW,
-        "test": ["pytest", "pin", "mujoco", "playwright", *PLOT, *VIEW, *COLCON],
+        "test": ["pytest", "pytest-xdist", "pin", "mujoco", "playwright", *PLOT, *VIEW, *COLCON],
         "lint": ["ruff==0.17.8", "mypy==2.5.0", "types-PyYAML", "types-setuptools"],
         "benchmark": [*PEERS, "pin", "pin-pink", "daqp", "ruckig", "example-robot-data", *PLOT],
     },

@@ -12,8 +12,12 @@ sys.path.insert(0, str(ROOT / "test"))
 
 from ik_solver_ros.ros.client.isolation import isolate  # noqa: E402
 
-# Before anything can start ROS: no test may reach a robot.
-isolate()
+# Before anything can start ROS: no test may reach a robot. Nor may it hear another process's
+# /clock or /tf, so each of xdist's workers draws until it has a domain that no other can take.
+WORKER = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
+SHARES = min(int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", "1")), 16)
+while isolate() % SHARES != WORKER % SHARES:
+    pass
 # A field of the wrong type passes on the ROS from PyPI, and aborts the node on one from apt.
 os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"
 
