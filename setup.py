@@ -30,6 +30,7 @@ ROS_WHEELS = [
     "ros-trajectory-msgs~=5.5.1",
     "ros-visualization-msgs~=5.5.1",
 ]
+PYTEST = ["pytest", "pytest-xdist>=3.8"]
 PLOT = ["matplotlib"]
 VIEW = ["viser>=1.1.1", "trimesh", "pycollada"]
 COLCON = ["colcon-core", "colcon-ros", "colcon-python-setup-py", "colcon-bash"]
@@ -106,7 +107,7 @@ setup(
     extras_require={
         "plot": PLOT,
         "view": VIEW,
-        "test": ["pytest", "pytest-xdist", "pin", "mujoco", "playwright", *PLOT, *VIEW, *COLCON],
+        "test": [*PYTEST, "pin", "mujoco", "playwright", *PLOT, *VIEW, *COLCON],
         "lint": ["ruff==0.17.8", "mypy==2.5.0", "types-PyYAML", "types-setuptools"],
         "benchmark": [*PEERS, "pin", "pin-pink", "daqp", "ruckig", "example-robot-data", *PLOT],
     },

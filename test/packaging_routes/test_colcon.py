@@ -30,7 +30,8 @@ def test_the_node_answers_from_a_colcon_install_space(ros, tmp_path, flags):
     if " " in sys.prefix:  # colcon's scripts cannot name an interpreter with a space in its path.
         (tmp_path / ".venv").symlink_to(sys.prefix)
         python = str(tmp_path / ".venv/bin/python")
-    command = [python, "-m", "colcon", "build", *flags]
+    # The compilers must not starve a node that another test is watching.
+    command = ["nice", "-n", "5", python, "-m", "colcon", "build", *flags]
     built = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=900)
     assert built.returncode == 0, built.stdout + built.stderr
 

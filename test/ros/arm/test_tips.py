@@ -168,13 +168,14 @@ def test_solve_tips(ros):
 
 def test_the_watchdogs_stop_every_tip(ros):
     plant = Plant(ros, TWO_ARMS.joint_names, HOME)
-    node, (left, right) = start(ros, output="joint_state")
+    node, (left, right) = start(ros, output="joint_state", feedback_timeout=5.0)
     node.until_status(ArmStatus.IDLE)
     left.move(stamped(make_pose((0.1, 0, 0.1)) @ LEFT))
     plant.stuck = True
     right.send(stamped(make_pose((0, 0, 0.3)) @ RIGHT))
     for each in (left, right, node):
-        assert not each.until_status(ArmStatus.STOPPED, "the target was dropped").has_target
+        status = each.until_status(ArmStatus.STOPPED, "the target was dropped")
+        assert not status.has_target and "stale" not in status.message
 
 
 def test_a_link_name_that_no_topic_can_have_is_respelled(ros):
