@@ -175,7 +175,8 @@ def test_the_watchdogs_stop_every_tip(ros):
     right.send(stamped(make_pose((0, 0, 0.3)) @ RIGHT))
     for each in (left, right, node):
         status = each.until_status(ArmStatus.STOPPED, "the target was dropped")
-        assert not status.has_target and "stale" not in status.message
+        assert not status.has_target
+        assert "stale" not in status.message
 
 
 def test_a_link_name_that_no_topic_can_have_is_respelled(ros):
